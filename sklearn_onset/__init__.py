@@ -1,0 +1,11 @@
+"""Note onset detection as scikit-learn transformers and estimators.
+
+The public names are those of ``__init__.pyi``. Each is imported on first use, so that
+``import sklearn_onset`` loads neither torch nor numba. The subpackages are private.
+"""
+
+import lazy_loader
+
+__version__ = "0.1.0"
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+"""Audio, frames, input checks and the bases of all estimators."""

@@ -1,0 +1,35 @@
+"""The base of all estimators."""
+
+from typing import ClassVar
+
+import numpy as np
+from sklearn.base import BaseEstimator
+from sklearn.utils import check_random_state
+
+from sklearn_onset.core.parameters import Rule
+from sklearn_onset.core.persistence import Persistent
+from sklearn_onset.core.types import Seed
+
+
+class Estimator(Persistent, BaseEstimator):
+    """An estimator with declared parameter ranges and a stable pickle format."""
+
+    _rules: ClassVar[dict[str, Rule]] = {}
+
+    def _check_parameters(self) -> None:
+        """Check the parameters against the ``_rules`` of this class and of its bases."""
+        for cls in type(self).__mro__:
+            for name, rule in vars(cls).get("_rules", {}).items():
+                rule.check(f"{name} of {type(self).__name__}", getattr(self, name))
+
+
+def make_generator(random_state: Seed) -> np.random.Generator:
+    """Turn a ``random_state`` into a generator that is independent of the global one."""
+    if random_state is None:
+        return np.random.default_rng()
+    return np.random.default_rng(check_random_state(random_state).randint(2**31 - 1))
+
+
+def draw_seed(rng: np.random.Generator) -> int:
+    """Draw a ``random_state`` for a part of a larger whole."""
+    return int(rng.integers(2**31 - 1))

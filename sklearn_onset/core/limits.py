@@ -1,0 +1,29 @@
+"""Refusing work that cannot fit, before anything is allocated."""
+
+import math
+import os
+import sys
+from pathlib import Path
+
+
+def memory_limit() -> float:
+    """The least of the machine's memory and of the caps on this process, in bytes."""
+    if sys.platform == "win32":
+        return math.inf
+    import resource
+
+    limits = [os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")]
+    limits += [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    container = Path("/sys/fs/cgroup/memory.max")
+    if container.exists() and (text := container.read_text().strip()).isdigit():
+        limits.append(int(text))
+    return min(limit for limit in limits if limit > 0)
+
+
+def check_memory(n_bytes: float, subject: str, remedy: str) -> None:
+    """Raise a ``ValueError`` if ``subject`` needs more memory than there is."""
+    if n_bytes > (limit := memory_limit()):
+        raise ValueError(
+            f"{subject} needs {n_bytes / 1e9:.1f} GB of memory, but there are only "
+            f"{limit / 1e9:.1f} GB. {remedy}"
+        )

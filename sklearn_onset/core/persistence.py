@@ -1,0 +1,42 @@
+"""Pickling that outlives the layout of the code.
+
+A pickle names a class by its public name and carries a format number. The only path in it is
+that of :func:`restore`, which therefore must never move.
+"""
+
+import importlib
+import inspect
+from typing import Any
+
+FORMAT_VERSION = 1
+
+
+def public_class(name: str) -> Any:
+    """Return the class that ``sklearn_onset`` exports as ``name``, or None."""
+    return getattr(importlib.import_module("sklearn_onset"), name, None)
+
+
+def restore(name: str, format_version: int) -> Any:
+    """Create an empty instance of a public class, for pickle to fill."""
+    cls = public_class(name)
+    if format_version > FORMAT_VERSION or cls is None:
+        raise ValueError(
+            f"This {name} was saved by a newer sklearn-onset (format {format_version}; this "
+            f"version reads up to format {FORMAT_VERSION}). Upgrade sklearn-onset to load it."
+        )
+    return cls.__new__(cls)
+
+
+class Persistent:
+    """Mixin that pickles a public class by name, and fills in parameters added since."""
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        cls = type(self)
+        if public_class(cls.__name__) is not cls:  # a user's subclass has a path of its own
+            return super().__reduce_ex__(protocol)
+        return restore, (cls.__name__, FORMAT_VERSION), self.__getstate__()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        parameters = inspect.signature(type(self)).parameters.values()
+        defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
+        vars(self).update(defaults | state)

@@ -1,0 +1,1 @@
+"""Annotated folders and synthesised music."""

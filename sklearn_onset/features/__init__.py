@@ -1,0 +1,1 @@
+"""Stages from recordings to frames, and from frames to frames."""

@@ -1,0 +1,87 @@
+"""Short-time analysis, shared by the spectral features.
+
+Every window sums to 1, so a sinusoid of amplitude 1 has magnitude 0.5 whatever the window and
+the sample rate.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+
+from sklearn_onset.core.parameters import NONE, POSITIVE, number, one_of
+from sklearn_onset.core.types import ComplexArray, FloatArray, IntArray
+
+WINDOW = one_of("hann", "hamming")
+WINDOW_LENGTH = number(at_least=0.002, at_most=10)
+LOG_GAIN = POSITIVE | NONE
+
+_BLOCK_SAMPLES = 2**16  # a block of frames stays in the processor's cache
+
+
+def frame_centres(frames: range, sample_rate: float, frame_rate: float) -> IntArray:
+    """The sample nearest to each frame's time. Rounding each alone avoids drift."""
+    positions = np.arange(frames.start, frames.stop) * (sample_rate / frame_rate)
+    return np.floor(positions + 0.5).astype(np.intp)
+
+
+def make_window(name: str, offsets: FloatArray, length: float | FloatArray) -> FloatArray:
+    """Evaluate raised-cosine windows at ``offsets`` from their centre, down the first axis."""
+    level = {"hann": 0.5, "hamming": 0.54}[name]
+    phase = offsets / length
+    window = np.where(np.abs(phase) <= 0.5, level + (1 - level) * np.cos(2 * np.pi * phase), 0)
+    return (window / window.sum(axis=0)).astype(np.float32)
+
+
+def fft_window(name: str, seconds: float, sample_rate: float) -> FloatArray:
+    """A window of ``seconds``, centred in the shortest array that has a fast FFT."""
+    length = round(seconds * sample_rate)
+    n_fft = 2 * scipy.fft.next_fast_len((length + 1) // 2)
+    return make_window(name, np.arange(n_fft, dtype=float) - n_fft // 2, length)
+
+
+def segments(
+    samples: FloatArray, centres: IntArray, length: int
+) -> Iterator[tuple[slice, FloatArray]]:
+    """Yield, in blocks, copies of the ``length`` samples around each centre; zeros lie outside."""
+    step = max(_BLOCK_SAMPLES // length, 16)
+    for first in range(0, len(centres), step):
+        rows = slice(first, first + step)
+        starts = centres[rows] - length // 2
+        start, stop = starts[0], starts[-1] + length
+        span = samples[max(start, 0) : max(stop, 0)]
+        if len(span) < stop - start:
+            before = min(max(-start, 0), stop - start)
+            span = np.pad(span, (before, stop - start - before - len(span)))
+        yield rows, sliding_window_view(span, length)[starts - start]
+
+
+def stft_blocks(
+    samples: FloatArray, centres: IntArray, window: FloatArray
+) -> Iterator[tuple[slice, ComplexArray]]:
+    """Yield the spectrum around each centre, in blocks, with phase from the window's start."""
+    for rows, block in segments(samples, centres, len(window)):
+        block *= window
+        yield rows, scipy.fft.rfft(block, overwrite_x=True)
+
+
+def compress(magnitudes: FloatArray, log_gain: float | FloatArray | None) -> FloatArray:
+    """Replace magnitudes by ``log10(1 + log_gain * magnitudes)``, in place."""
+    if log_gain is not None:
+        magnitudes *= log_gain
+        magnitudes += 1
+        np.log10(magnitudes, out=magnitudes)
+    return magnitudes
+
+
+def rise(values: FloatArray, lag: int = 1, spread: int = 0) -> FloatArray:
+    """The increase of each column over ``lag`` frames, or 0 where it falls.
+
+    With ``spread``, it is the increase over the largest of the columns that near, which vibrato
+    does not exceed (Böck and Widmer 2013). Silence precedes the first frame.
+    """
+    earlier = np.pad(values, ((lag, 0), (spread, spread)))[: len(values)]
+    n_columns = values.shape[1]
+    ceiling = np.maximum.reduce([earlier[:, i : i + n_columns] for i in range(2 * spread + 1)])
+    return np.maximum(values - ceiling, 0)

@@ -1,0 +1,88 @@
+"""From any kind of recording to :class:`Audio`."""
+
+import os
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+
+from sklearn_onset.core.audio import SAMPLE_RATE, Audio, DeferredAudio, Recording, concatenate
+from sklearn_onset.core.channels import mix_down
+from sklearn_onset.core.types import FloatArray, PathLike
+from sklearn_onset.core.validation import check_recording
+from sklearn_onset.io.decoders import DamagedAudioError, Stream, open_stream
+
+
+def load_audio(recording: Recording) -> Audio:
+    """Read a recording into memory, as one channel at its own sample rate.
+
+    Parameters
+    ----------
+    recording : path, (samples, sample_rate) or Audio
+        A file may be WAV, FLAC, Ogg, MP3, AIFF, M4A or anything else that libsndfile or FFmpeg
+        decodes. A file that breaks off gives what can be read, with a warning.
+
+    Returns
+    -------
+    Audio
+
+    Raises
+    ------
+    OSError, ValueError
+        If the file cannot be opened, or is not usable audio. The message names the file.
+
+    Examples
+    --------
+    >>> from sklearn_onset import load_audio
+    >>> load_audio(([0.0] * 8000, 16000))
+    Audio(0.500 s at 16000 Hz)
+    """
+    recording = check_recording(recording)
+    if isinstance(recording, Audio):
+        return recording
+    if isinstance(recording, DeferredAudio):
+        return recording.load()
+    if isinstance(recording, str | os.PathLike):
+        with open_audio(recording) as (sample_rate, blocks):
+            return Audio(concatenate(blocks), sample_rate)
+    return Audio(*recording)
+
+
+@contextmanager
+def open_audio(path: PathLike) -> Iterator[tuple[int, Iterator[FloatArray]]]:
+    """Open a file, and give its sample rate and its samples in blocks of one channel."""
+    name = os.fspath(path)
+    if not os.path.exists(name):
+        raise FileNotFoundError(f"{name} does not exist. Check the path.")
+    if os.path.isdir(name):
+        raise IsADirectoryError(f"{name} is a folder. Pass the audio files in it.")
+    if os.path.getsize(name) == 0:
+        raise ValueError(f"{name} is empty (0 bytes). Copy or export it again.")
+    with ExitStack() as resources:
+        try:
+            stream = open_stream(resources.enter_context(open(name, "rb")), resources)
+        except ValueError as error:
+            raise _undecodable(name, error) from error
+        SAMPLE_RATE.check(f"The sample rate of {name}", stream.sample_rate)
+        yield stream.sample_rate, mix_down(_readable_part(stream, name), name)
+
+
+def _readable_part(stream: Stream, name: str) -> Iterator[FloatArray]:
+    n_samples = 0
+    try:
+        for block in stream.blocks:
+            n_samples += len(block)
+            yield block
+    except DamagedAudioError as error:
+        if n_samples == 0:
+            raise _undecodable(name, error) from error
+        seconds = n_samples / stream.sample_rate
+        warnings.warn(
+            f"{name} is truncated or damaged ({error}). Only its first {seconds:.2f} s are used.",
+            stacklevel=2,
+        )
+    if n_samples == 0:
+        raise _undecodable(name, "it holds no samples")
+
+
+def _undecodable(name: str, cause: object) -> ValueError:
+    return ValueError(f"{name} cannot be decoded: {cause}. Export it again, as WAV or FLAC.")

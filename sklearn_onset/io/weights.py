@@ -1,0 +1,70 @@
+"""The format of shipped models: JSON for the structure and safetensors for the arrays.
+
+Unlike a pickle, it can name only this package's public classes and a few of scikit-learn's.
+"""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import safetensors.numpy
+from sklearn.base import BaseEstimator
+from sklearn.pipeline import FeatureUnion, Pipeline
+from sklearn.preprocessing import StandardScaler
+
+from sklearn_onset.core.persistence import FORMAT_VERSION, restore
+from sklearn_onset.io.files import replacing
+
+_STOCK = {cls.__name__: cls for cls in (Pipeline, FeatureUnion, StandardScaler)}
+
+
+def save_weights(model: BaseEstimator, stem: Path) -> None:
+    """Write a fitted model to ``stem.json`` and ``stem.safetensors``."""
+    arrays: dict[str, np.ndarray] = {}
+
+    def encode(value: Any) -> Any:
+        if isinstance(value, BaseEstimator):
+            parameters = value.get_params(deep=False)
+            learned = {k: v for k, v in vars(value).items() if k.endswith("_")}
+            return {"class": type(value).__name__, **encode({"init": parameters, "fit": learned})}
+        if isinstance(value, np.ndarray):
+            arrays[key := str(len(arrays))] = value.copy(order="C")
+            return {"array": key}
+        if isinstance(value, dict):
+            return {key: encode(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            items = [encode(item) for item in value]
+            return {"tuple": items} if isinstance(value, tuple) else items
+        return value.item() if isinstance(value, np.generic) else value
+
+    text = json.dumps({"format": FORMAT_VERSION, "model": encode(model)}, indent=1)
+    with replacing(stem.with_suffix(".safetensors")) as path:
+        path.write_bytes(safetensors.numpy.save(arrays))
+    with replacing(stem.with_suffix(".json")) as path:
+        path.write_text(text + "\n", encoding="utf-8")
+
+
+def load_weights(stem: Path) -> Any:
+    """Read a model that :func:`save_weights` wrote."""
+    document = json.loads(stem.with_suffix(".json").read_text(encoding="utf-8"))
+    arrays = safetensors.numpy.load_file(stem.with_suffix(".safetensors"))
+
+    def decode(value: Any) -> Any:
+        match value:
+            case {"class": name, "init": parameters, "fit": learned}:
+                cls = _STOCK.get(name) or type(restore(name, document["format"]))
+                estimator = cls(**decode(parameters))
+                vars(estimator).update(decode(learned))
+                return estimator
+            case {"array": key}:
+                return arrays[key]
+            case {"tuple": items}:
+                return tuple(decode(items))
+            case dict():
+                return {key: decode(item) for key, item in value.items()}
+            case list():
+                return [decode(item) for item in value]
+        return value
+
+    return decode(document["model"])

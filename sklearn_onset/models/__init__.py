@@ -1,0 +1,1 @@
+"""Stages that learn an activation from frames."""

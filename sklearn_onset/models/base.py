@@ -1,0 +1,165 @@
+"""What all models share: two kinds of input, targets, and cross-fitting."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import TransformerMixin, clone
+from sklearn.model_selection import check_cv
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from sklearn_onset.core.base import Estimator
+from sklearn_onset.core.frames import Frames, frames_table
+from sklearn_onset.core.parameters import NON_NEGATIVE, Rule
+from sklearn_onset.core.targets import frame_targets
+from sklearn_onset.core.types import FloatArray, ObjectArray
+from sklearn_onset.core.validation import (
+    check_frames,
+    check_targets,
+    holds_frames,
+    holds_recordings,
+)
+
+PLAIN_FRAME_RATE = 100  # gives parameters in seconds a meaning on a plain array
+
+
+class FrameModel(TransformerMixin, Estimator, ABC):
+    """A sequence model, on ``Frames`` with onset times or on one plain 2-D array with a row ``y``.
+
+    A subclass sees only the first form: a table of ``Frames`` and a target array for each row.
+    """
+
+    _rules: ClassVar[dict[str, Rule]] = {"target_width": NON_NEGATIVE}
+    target_width: float
+    cv: Any
+
+    @abstractmethod
+    def _fit(self, table: ObjectArray, targets: list[FloatArray]) -> None:
+        """Learn targets of shape ``(n_frames, n_outputs)``."""
+
+    @abstractmethod
+    def _activate(self, table: ObjectArray) -> list[FloatArray]:
+        """Return an ``(n_frames, n_outputs)`` activation for each recording."""
+
+    @abstractmethod
+    def _plain_target(self, y: Any) -> FloatArray:
+        """Convert the ``y`` of a plain array to ``(n_frames, n_outputs)``."""
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        X : ndarray of Frames of shape (n_recordings, k), or array-like (n_frames, n_features)
+            Features of recordings, or one plain sequence, taken to have 100 frames a second.
+        y : sequence of n_recordings arrays, or array-like of shape (n_frames,)
+            For each recording its onset times in seconds, or its frame targets as ``Frames``.
+            For a plain sequence, the target of each row.
+
+        Returns
+        -------
+        self
+        """
+        self._fit(*self._training_data(X, y, reset=True))
+        return self
+
+    def transform(self, X: Any) -> Any:
+        """Compute the activation.
+
+        Parameters
+        ----------
+        X : ndarray of Frames of shape (n_recordings, k), or array-like (n_frames, n_features)
+
+        Returns
+        -------
+        ndarray of Frames of shape (n_recordings, 1), or ndarray of shape (n_frames, n_outputs)
+        """
+        check_is_fitted(self)
+        if not self._takes_as_frames(X):
+            values = validate_data(self, X, dtype=np.float32, reset=False)
+            return self._activate(self._as_table(values))[0]
+        table = self._check_table(X, reset=False)
+        pairs = zip(table[:, 0], self._activate(table), strict=True)
+        return frames_table([frames.with_values(activation)] for frames, activation in pairs)
+
+    def fit_transform(self, X: Any, y: Any = None) -> Any:
+        """Fit, and compute the activation of the training data.
+
+        With ``cv``, each recording's activation comes from a model that has not seen it, so the
+        result differs from ``fit(X, y).transform(X)``. A plain sequence is never split.
+        """
+        self.fit(X, y)
+        if self.cv is None or not holds_frames(X):
+            return self.transform(X)
+        table = check_frames(X)
+        entries = check_targets(y, len(table))
+        splits = list(check_cv(self.cv).split(table))
+        if sorted(i for _, test in splits for i in test) != list(range(len(table))):
+            raise ValueError("cv must hold out each recording exactly once, as KFold does.")
+        activations = np.empty((len(table), 1), dtype=object)
+        for train, test in splits:
+            model = clone(self).fit(table[train], [entries[i] for i in train])
+            activations[test] = model.transform(table[test])
+        return activations
+
+    def _correlation(self, X: Any, y: Any) -> float:
+        """Pearson's correlation of activation and target over all frames; 0 if one is constant."""
+        table = self.transform(X)
+        activation = np.vstack([frames.values for frames in table[:, 0]]).astype(float)
+        target = np.vstack(frame_targets(table, y, self.target_width)).astype(float)
+        if target.shape[1] == 1:
+            activation = activation.mean(axis=1, keepdims=True)
+        activation -= activation.mean(axis=0)
+        target -= target.mean(axis=0)
+        scale = np.linalg.norm(activation) * np.linalg.norm(target)
+        return float(np.vdot(activation, target) / scale) if scale else 0.0
+
+    def _training_data(
+        self, X: Any, y: Any, *, reset: bool
+    ) -> tuple[ObjectArray, list[FloatArray]]:
+        self._check_parameters()
+        if self._takes_as_frames(X):
+            table = self._check_table(X, reset=reset)
+            return table, frame_targets(table, y, self.target_width)
+        multi_output = self.__sklearn_tags__().target_tags.multi_output
+        values, y = validate_data(
+            self, X, y, dtype=np.float32, multi_output=multi_output, reset=reset
+        )
+        if reset:
+            self.frame_rate_: float = PLAIN_FRAME_RATE
+        return self._as_table(values), [self._plain_target(y)]
+
+    @staticmethod
+    def _takes_as_frames(X: Any) -> bool:
+        # Recordings are no valid input, but check_frames has the helpful message for them.
+        return holds_frames(X) or holds_recordings(X)
+
+    def _as_table(self, values: FloatArray) -> ObjectArray:
+        return frames_table([[Frames(values, self.frame_rate_)]])
+
+    def _check_table(self, X: Any, *, reset: bool) -> ObjectArray:
+        table = check_frames(X)
+        widths = [sum(cell.n_features for cell in row) for row in table]
+        frame_rate = table[0, 0].frame_rate
+        if reset:
+            self.n_features_in_, self.frame_rate_ = widths[0], frame_rate
+        name = type(self).__name__
+        for width in widths:
+            if width != self.n_features_in_:
+                raise ValueError(
+                    f"X has {width} features, but {name} is expecting {self.n_features_in_} "
+                    "features as input. Compute all features with the same settings."
+                )
+        if frame_rate != self.frame_rate_:
+            raise ValueError(
+                f"{name} was fitted on frames at {self.frame_rate_:g} Hz, but X is at "
+                f"{frame_rate:g} Hz. Add FrameResampler(frame_rate={self.frame_rate_:g})."
+            )
+        return table
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.transformer_tags.preserves_dtype = ["float32"]
+        return tags

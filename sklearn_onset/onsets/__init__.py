@@ -1,0 +1,1 @@
+"""From activations to onset times, and whole onset detectors."""

@@ -1,0 +1,222 @@
+"""The last stage of an onset detector."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from sklearn_onset.core.base import Estimator
+from sklearn_onset.core.frames import Frames, join, object_array
+from sklearn_onset.core.parameters import (
+    BOOLEAN,
+    NON_NEGATIVE,
+    POSITIVE,
+    Rule,
+    number,
+    one_of,
+)
+from sklearn_onset.core.types import FloatArray
+from sklearn_onset.core.validation import check_frames, check_onsets
+from sklearn_onset.metrics.onsets import best_threshold, onset_f_measure
+from sklearn_onset.onsets import peak_rules
+
+_LACOSTE_THRESHOLDS = np.linspace(0.02, 0.5, 25)
+
+
+class PeakPicker(Estimator):
+    """Turn activations into onset times. Several columns or cells are averaged first.
+
+    Parameters
+    ----------
+    threshold : float or "auto", default="auto"
+        The papers' δ or K. ``"auto"`` learns the one with the best F-measure in ``fit``; for
+        Lacoste's rule, among the paper's 25 values from 0.02 to 0.5. A number needs no ``fit``.
+    tolerance : float, default=0.05
+        Largest distance of a hit from its annotation in seconds, for ``fit`` and ``score``.
+    rule : {"steiner", "lacoste", "benetos"}, default="steiner"
+        - ``"steiner"``: the local maxima above the threshold.
+        - ``"lacoste"``: subtract a Gaussian moving average, and take the centre of mass of each
+          stretch above the threshold.
+        - ``"benetos"``: standardise, subtract a moving median, and take the local maxima above
+          the threshold.
+    smoothing : float or "auto", default="auto"
+        Length in seconds of a Hann window that smooths the activation first. ``"auto"`` follows
+        the papers: 0.05 for Steiner's rule, and none for the others.
+    trend_length : float or "auto", default="auto"
+        In seconds: the Gaussian's standard deviation (``"auto"``: 0.5) for Lacoste's rule, and the
+        median's length (0.2) for Benetos's.
+    min_distance : float or "auto", default="auto"
+        Of two peaks closer than this many seconds, only the stronger stays. ``"auto"`` is 0.04
+        for Benetos's rule, and 0 for the others.
+    interpolate : bool, default=True
+        Give times finer than a frame.
+    backtrack : bool, default=False
+        Move each onset back to the preceding minimum of the activation, as for cutting slices.
+
+    Attributes
+    ----------
+    threshold_ : float
+        The threshold that ``fit`` learned, or was given.
+
+    References
+    ----------
+    Steiner, Stone and Birkholz (2020), section 2.3; Lacoste and Eck (2007), section 3.3; Benetos
+    and Stylianou (2010), section III-A.
+
+    Examples
+    --------
+    >>> from sklearn_onset import Frames, PeakPicker
+    >>> activation = Frames([0, 0, 1, 0, 0, 0, 0.2, 0, 0], frame_rate=100)
+    >>> PeakPicker().fit([activation], [[0.02]]).predict([activation])[0]
+    array([0.02])
+    """
+
+    _rules: ClassVar[dict[str, Rule]] = {
+        "threshold": number() | one_of("auto"),
+        "tolerance": NON_NEGATIVE,
+        "rule": one_of("steiner", "lacoste", "benetos"),
+        "smoothing": NON_NEGATIVE | one_of("auto"),
+        "trend_length": POSITIVE | one_of("auto"),
+        "min_distance": NON_NEGATIVE | one_of("auto"),
+        "interpolate": BOOLEAN,
+        "backtrack": BOOLEAN,
+    }
+    _paper_values: ClassVar[dict[str, dict[str, float]]] = {
+        "steiner": {"smoothing": 0.05, "min_distance": 0},
+        "lacoste": {"smoothing": 0, "min_distance": 0, "trend_length": 0.5},
+        "benetos": {"smoothing": 0, "min_distance": 0.04, "trend_length": 0.2},
+    }
+
+    def __init__(
+        self,
+        threshold: float | str = "auto",
+        tolerance: float = 0.05,
+        *,
+        rule: str = "steiner",
+        smoothing: float | str = "auto",
+        trend_length: float | str = "auto",
+        min_distance: float | str = "auto",
+        interpolate: bool = True,
+        backtrack: bool = False,
+    ) -> None:
+        self.threshold = threshold
+        self.tolerance = tolerance
+        self.rule = rule
+        self.smoothing = smoothing
+        self.trend_length = trend_length
+        self.min_distance = min_distance
+        self.interpolate = interpolate
+        self.backtrack = backtrack
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the threshold, if it is ``"auto"``.
+
+        Parameters
+        ----------
+        X : ndarray of Frames, of shape (n_recordings, k)
+            Activations.
+        y : sequence of n_recordings arrays, optional
+            Onset times in seconds. Needed for ``threshold="auto"``.
+
+        Returns
+        -------
+        self
+        """
+        self._check_parameters()
+        table = check_frames(X)
+        onsets = [] if y is None else check_onsets(y, [row[0].duration for row in table])
+        if self.threshold != "auto":
+            self.threshold_ = float(self.threshold)
+            return self
+        if not any(map(len, onsets)):
+            raise ValueError(
+                "threshold='auto' is learned from annotated onsets, but y has none. Pass onset "
+                "times as y, or give the threshold as a number."
+            )
+        curves = [(self._curve(join(row)), row[0].frame_rate) for row in table]
+        if self.rule == "lacoste":  # a centre of mass moves with the threshold: try each
+
+            def score(threshold: float) -> float:
+                times = [self._pick(*curve, threshold)[0] for curve in curves]
+                return onset_f_measure(onsets, times, tolerance=self.tolerance)
+
+            self.threshold_ = float(max(_LACOSTE_THRESHOLDS, key=score))
+        else:
+            times, strengths = zip(*(self._pick(*curve, -np.inf) for curve in curves), strict=True)
+            self.threshold_ = best_threshold(onsets, times, strengths, self.tolerance)
+        return self
+
+    def predict(self, X: Any, return_strength: bool = False) -> Any:
+        """Find the onsets.
+
+        Parameters
+        ----------
+        X : ndarray of Frames, of shape (n_recordings, k)
+            Activations.
+        return_strength : bool, default=False
+            Also return the height of each peak, on the scale of the threshold.
+
+        Returns
+        -------
+        times : object ndarray of shape (n_recordings,)
+            For each recording, an array of rising times in seconds.
+        strengths : object ndarray of shape (n_recordings,)
+            Only with ``return_strength``.
+        """
+        self._check_parameters()
+        threshold = self._threshold()
+        picked = [
+            self._pick(self._curve(join(row)), row[0].frame_rate, threshold)
+            for row in check_frames(X)
+        ]
+        times, strengths = map(object_array, zip(*picked, strict=True))
+        return (times, strengths) if return_strength else times
+
+    def score(self, X: Any, y: Any) -> float:
+        """Return the F-measure at ``tolerance``, pooled over the recordings."""
+        return onset_f_measure(y, self.predict(X), tolerance=self.tolerance)
+
+    def _threshold(self) -> float:
+        check_is_fitted(self)
+        return self.threshold_ if self.threshold == "auto" else float(self.threshold)
+
+    def _setting(self, name: str) -> float:
+        value = getattr(self, name)
+        return self._paper_values[self.rule][name] if value == "auto" else value
+
+    def _curve(self, frames: Frames) -> FloatArray:
+        """The activation as the rule compares it with the threshold."""
+        rate = frames.frame_rate
+        curve = frames.values.mean(axis=1, dtype=float)
+        curve = peak_rules.hann_smooth(curve, peak_rules.odd(self._setting("smoothing") * rate))
+        if self.rule == "steiner":
+            return curve
+        length = self._setting("trend_length") * rate
+        if self.rule == "lacoste":
+            return peak_rules.subtract_trend(curve, length)
+        return peak_rules.subtract_median(curve, peak_rules.odd(length))
+
+    def _pick(
+        self, curve: FloatArray, frame_rate: float, threshold: float
+    ) -> tuple[FloatArray, FloatArray]:
+        if self.rule == "lacoste":
+            positions, strengths = peak_rules.centres_of_mass(curve, threshold)
+            positions = positions if self.interpolate else np.round(positions)
+        else:
+            positions, strengths = peak_rules.local_maxima(curve, self.interpolate)
+            positions, strengths = (a[strengths > threshold] for a in (positions, strengths))
+        if self.backtrack:
+            positions = peak_rules.preceding_minima(curve, positions)
+        # Peaks that backtrack to one frame are one onset, whatever the minimum distance.
+        distance = max(self._setting("min_distance") * frame_rate, 1e-6)
+        kept = peak_rules.keep_apart(positions, strengths, distance)
+        return positions[kept] / frame_rate, strengths[kept]
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self.threshold != "auto" or hasattr(self, "threshold_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.two_d_array = False
+        return tags

@@ -1,0 +1,73 @@
+"""The papers' rules for finding onsets in an activation. Positions and lengths are in frames."""
+
+import numpy as np
+from scipy.ndimage import convolve1d, gaussian_filter1d, median_filter
+
+from sklearn_onset.core.types import FloatArray, IntArray
+
+
+def odd(length: float) -> int:
+    """The nearest odd window length."""
+    return 2 * int(length / 2 + 1e-9) + 1
+
+
+def hann_smooth(activation: FloatArray, length: int) -> FloatArray:
+    """Smooth with a Hann window that sums to 1 (Steiner et al. 2020, section 2.3)."""
+    window = np.hanning(length)
+    return convolve1d(activation, window / window.sum(), mode="nearest")
+
+
+def subtract_trend(activation: FloatArray, sigma: float) -> FloatArray:
+    """Remove the Gaussian moving average (Lacoste and Eck 2007, eqs. 13 and 14)."""
+    return activation - gaussian_filter1d(activation, sigma)
+
+
+def subtract_median(activation: FloatArray, length: int) -> FloatArray:
+    """Standardise, and remove the moving median (Benetos and Stylianou 2010, section III-A)."""
+    if np.ptp(activation) == 0:
+        return np.zeros_like(activation)
+    z_score = (activation - activation.mean()) / activation.std()
+    return z_score - median_filter(z_score, length, mode="mirror")
+
+
+def local_maxima(curve: FloatArray, interpolate: bool) -> tuple[FloatArray, FloatArray]:
+    """Positions and heights of the maxima, optionally at the vertex of a parabola.
+
+    The first frame can be a maximum, since a note may begin with the recording. The last cannot:
+    nothing shows that the curve falls after it.
+    """
+    before = np.concatenate([[-np.inf], curve[:-1]])[:-1]
+    peaks = np.flatnonzero((curve[:-1] > before) & (curve[:-1] >= curve[1:]))
+    heights = curve[peaks]
+    if not interpolate:
+        return peaks.astype(float), heights
+    rise, fall = heights - before[peaks], heights - curve[peaks + 1]
+    return np.where(peaks > 0, peaks + 0.5 - fall / (rise + fall), 0), heights
+
+
+def centres_of_mass(curve: FloatArray, threshold: float) -> tuple[FloatArray, FloatArray]:
+    """Centre and height of each stretch above ``threshold`` (Lacoste and Eck 2007, eq. 15)."""
+    inside = np.flatnonzero(curve > threshold)
+    starts = np.flatnonzero(np.diff(inside, prepend=-2) > 1)
+    mass = curve[inside] - threshold
+    centres = np.add.reduceat(inside * mass, starts) / np.add.reduceat(mass, starts)
+    return centres, np.maximum.reduceat(curve[inside], starts)
+
+
+def keep_apart(positions: FloatArray, strengths: FloatArray, distance: float) -> IntArray:
+    """Indices of the sorted positions that no stronger survivor is nearer to than ``distance``."""
+    first = np.searchsorted(positions, positions - distance + 1e-9, side="right")
+    stop = np.searchsorted(positions, positions + distance - 1e-9, side="left")
+    crowded = np.flatnonzero(stop - first > 1)
+    keep = np.ones(len(positions), dtype=bool)
+    for i in crowded[np.argsort(-strengths[crowded], kind="stable")].tolist():
+        if keep[i]:
+            keep[first[i] : stop[i]] = False
+            keep[i] = True
+    return np.flatnonzero(keep)
+
+
+def preceding_minima(curve: FloatArray, positions: FloatArray) -> FloatArray:
+    """The frame at which the rise to each position begins."""
+    troughs = np.flatnonzero(np.r_[True, (curve[1:-1] <= curve[:-2]) & (curve[1:-1] < curve[2:])])
+    return troughs[np.searchsorted(troughs, positions, side="right") - 1].astype(float)

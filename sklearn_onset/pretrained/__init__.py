@@ -1,0 +1,1 @@
+"""The shipped models and the functions that run them."""
