@@ -11,6 +11,7 @@ from sklearn_onset.core.audio import Audio, Recording
 from sklearn_onset.core.base import Estimator
 from sklearn_onset.core.frames import Frames, frames_table
 from sklearn_onset.core.parameters import Rule, number
+from sklearn_onset.core.threads import single_blas_thread
 from sklearn_onset.core.types import ObjectArray
 from sklearn_onset.core.validation import check_recordings
 from sklearn_onset.io.audio import load_audio
@@ -61,4 +62,5 @@ class AudioTransformer(StatelessTransformer, ABC):
         return frames_table(parallel(map(delayed(self._load_and_analyse), check_recordings(X))))
 
     def _load_and_analyse(self, recording: Recording) -> list[Frames]:
-        return self._analyse(load_audio(recording))
+        with single_blas_thread():
+            return self._analyse(load_audio(recording))

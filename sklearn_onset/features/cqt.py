@@ -11,6 +11,7 @@ from sklearn_onset.core.types import ComplexArray, FloatArray
 from sklearn_onset.features.base import AudioTransformer
 from sklearn_onset.features.spectrum import (
     LOG_GAIN,
+    OVERSAMPLING,
     WINDOW,
     WINDOW_LENGTH,
     compress,
@@ -18,7 +19,6 @@ from sklearn_onset.features.spectrum import (
     segments,
 )
 
-_OVERSAMPLING = 2.25  # soxr passes 91% of the band below half the sample rate
 _SKIRT = 4  # a filter reaches this many times 1 / window length above its centre
 
 
@@ -32,7 +32,7 @@ def constant_q(
     Phase is measured from the centre of the window.
     """
     n_frames = count_frames(audio.duration, frame_rate)
-    needed = _OVERSAMPLING * (frequencies + _SKIRT / lengths)
+    needed = OVERSAMPLING * (frequencies + _SKIRT / lengths)
     hops = 2 ** np.ceil(np.log2(np.maximum(needed / frame_rate, 1))).astype(int)
     spectrum = np.empty((n_frames, len(frequencies)), np.complex64)
     samples, rate = audio.samples, audio.sample_rate

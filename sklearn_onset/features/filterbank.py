@@ -5,14 +5,16 @@ from functools import lru_cache
 from typing import ClassVar
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from sklearn_onset.core.audio import Audio
+from sklearn_onset.core.audio import Audio, resample
 from sklearn_onset.core.frames import Frames, count_frames
-from sklearn_onset.core.parameters import BOOLEAN, COUNT, POSITIVE, Rule, integer, sequence_of
-from sklearn_onset.core.types import FloatArray, IntArray
+from sklearn_onset.core.parameters import BOOLEAN, COUNT, NONE, POSITIVE, Rule, integer, sequence_of
+from sklearn_onset.core.types import FloatArray
 from sklearn_onset.features.base import AudioTransformer
 from sklearn_onset.features.spectrum import (
     LOG_GAIN,
+    OVERSAMPLING,
     WINDOW_LENGTH,
     compress,
     fft_window,
@@ -20,6 +22,8 @@ from sklearn_onset.features.spectrum import (
     rise,
     stft_blocks,
 )
+
+_LOWEST_LEVEL = 1e-5
 
 
 def band_edges(fmin: float, fmax: float, bands_per_octave: int, bin_width: float) -> FloatArray:
@@ -40,6 +44,13 @@ def triangular_filters(edges: FloatArray, bin_width: float) -> FloatArray:
     offsets = np.arange(0, edges[-1] + bin_width, bin_width)[:, None] - centres
     filters = np.maximum(1 - np.maximum(-offsets / below, offsets / above), 0)
     return (filters / filters.sum(axis=0)).astype(np.float32)
+
+
+def local_level(bands: FloatArray, length: float) -> FloatArray:
+    """The largest norm of a frame within ``length`` frames, smoothed in dB over a third of that."""
+    peak = maximum_filter1d(np.linalg.norm(bands, axis=1), 2 * int(length / 2) + 1)
+    log_peak = np.log(np.maximum(peak, _LOWEST_LEVEL), dtype=float)
+    return np.exp(uniform_filter1d(log_peak, 2 * int(length / 6) + 1)).astype(np.float32)
 
 
 @lru_cache(maxsize=32)
@@ -66,11 +77,17 @@ class FilterbankTransformer(AudioTransformer):
         Length of the Hann window in seconds. Several lengths give several resolutions.
     bands_per_octave : int, default=12
         Low bands that fall on the same FFT bin of the longest window are merged.
-    fmin, fmax : float, default=27.5 and 16000
-        Range of the filters in Hz.
+    fmin : float, default=27.5
+        Lower end of the filters in Hz.
+    fmax : float or tuple of float, default=16000
+        Upper end in Hz, or one for each window. A window that ends below the others has zeros
+        in their top bands, and is computed at a lower sample rate, which is faster.
     log_gain : float or None, default=1024
         Bands are ``log10(1 + log_gain * magnitude)``, where a full-scale sinusoid has magnitude
         0.5. The default is the paper's scale. None gives the magnitudes themselves.
+    level_window : float, optional
+        Divide magnitudes by the loudest level within this many seconds, centred on the frame and
+        smoothed. The features then do not depend on the recording's level, down to -100 dB.
     flux : bool, default=True
         Whether to append the half-wave rectified difference of each band over time.
     flux_lag : float, default=0.01
@@ -98,8 +115,9 @@ class FilterbankTransformer(AudioTransformer):
         "window_length": WINDOW_LENGTH | sequence_of(WINDOW_LENGTH),
         "bands_per_octave": COUNT,
         "fmin": POSITIVE,
-        "fmax": POSITIVE,
+        "fmax": POSITIVE | sequence_of(POSITIVE),
         "log_gain": LOG_GAIN,
+        "level_window": POSITIVE | NONE,
         "flux": BOOLEAN,
         "flux_lag": POSITIVE,
         "flux_spread": integer(at_least=0),
@@ -112,8 +130,9 @@ class FilterbankTransformer(AudioTransformer):
         window_length: float | Sequence[float] = 2048 / 44100,
         bands_per_octave: int = 12,
         fmin: float = 27.5,
-        fmax: float = 16000,
+        fmax: float | Sequence[float] = 16000,
         log_gain: float | None = 1024,
+        level_window: float | None = None,
         flux: bool = True,
         flux_lag: float = 0.01,
         flux_spread: int = 0,
@@ -125,6 +144,7 @@ class FilterbankTransformer(AudioTransformer):
         self.fmin = fmin
         self.fmax = fmax
         self.log_gain = log_gain
+        self.level_window = level_window
         self.flux = flux
         self.flux_lag = flux_lag
         self.flux_spread = flux_spread
@@ -132,42 +152,53 @@ class FilterbankTransformer(AudioTransformer):
 
     def _check_parameters(self) -> None:
         super()._check_parameters()
-        if len(self._edges()) < 3:
+        if np.size(self.fmax) not in (1, np.size(self.window_length)):
+            raise ValueError("fmax must be one number, or one for each window_length.")
+        edges = self._edges()
+        if len(edges) < 3 or np.min(self.fmax) < edges[1]:
             raise ValueError(
-                f"No band fits between fmin={self.fmin:g} and fmax={self.fmax:g} Hz. Widen the "
+                f"No band fits between fmin={self.fmin:g} and fmax={self.fmax} Hz. Widen the "
                 "range, or raise window_length."
             )
 
-    def _window_lengths(self) -> list[float]:
-        return np.atleast_1d(self.window_length).tolist()
-
     def _edges(self) -> FloatArray:
-        bin_width = 1 / max(self._window_lengths())
-        return band_edges(self.fmin, self.fmax, self.bands_per_octave, bin_width)
+        bin_width = 1 / np.max(self.window_length)
+        return band_edges(self.fmin, np.max(self.fmax), self.bands_per_octave, bin_width)
 
-    def _bands(
-        self, samples: FloatArray, sample_rate: float, centres: IntArray
-    ) -> list[FloatArray]:
-        """Band magnitudes around each centre, for each window length."""
-        edges = tuple(self._edges())
+    def _bands(self, audio: Audio, frames: range, offset: int = 0) -> list[FloatArray]:
+        """Band magnitudes for each window. ``audio`` begins at sample ``offset`` of a stream."""
+        edges = self._edges()
+        versions = {audio.sample_rate: audio.samples}
         planes = []
-        for seconds in self._window_lengths():
-            window, filters = _analysis(seconds, sample_rate, edges)
-            plane = np.empty((len(centres), filters.shape[1]), np.float32)
-            for rows, spectrum in stft_blocks(samples, centres, window):
-                np.matmul(np.abs(spectrum[:, : len(filters)]), filters, out=plane[rows])
+        for seconds, fmax in np.broadcast(self.window_length, self.fmax):
+            rate, used = audio.sample_rate, edges
+            if fmax < np.max(self.fmax):
+                rate, used = min(OVERSAMPLING * fmax, rate), edges[: np.sum(edges <= fmax)]
+            if rate not in versions:
+                versions[rate] = resample(audio.samples, audio.sample_rate, rate)
+            window, filters = _analysis(seconds, rate, tuple(used))
+            centres = frame_centres(frames, rate, self.frame_rate) - offset
+            plane = np.zeros((len(frames), len(edges) - 2), np.float32)
+            for rows, spectrum in stft_blocks(versions[rate], centres, window):
+                plane[rows, : filters.shape[1]] = np.abs(spectrum[:, : len(filters)]) @ filters
             planes.append(plane)
         return planes
 
+    def _lag(self) -> int:
+        return max(round(self.flux_lag * self.frame_rate), 1)
+
+    def _features(self, planes: list[FloatArray]) -> list[FloatArray]:
+        """From band magnitudes, which are overwritten, to the values of each cell."""
+        gain: float | FloatArray = 1
+        if self.level_window is not None:
+            gain = 1 / local_level(planes[0], self.level_window * self.frame_rate)[:, None]
+        cells = [compress(np.multiply(plane, gain, out=plane), self.log_gain) for plane in planes]
+        if not self.flux:
+            return cells
+        return [np.hstack([cell, rise(cell, self._lag(), self.flux_spread)]) for cell in cells]
+
     def _analyse(self, audio: Audio) -> list[Frames]:
-        frames = range(count_frames(audio.duration, self.frame_rate))
-        centres = frame_centres(frames, audio.sample_rate, self.frame_rate)
+        planes = self._bands(audio, range(count_frames(audio.duration, self.frame_rate)))
         frequencies = np.tile(self._edges()[1:-1], 2 if self.flux else 1)
-        lag = max(round(self.flux_lag * self.frame_rate), 1)
-        cells = []
-        for plane in self._bands(audio.samples, audio.sample_rate, centres):
-            values = compress(plane, self.log_gain)
-            if self.flux:
-                values = np.hstack([values, rise(values, lag, self.flux_spread)])
-            cells.append(Frames(values, self.frame_rate, audio.duration, frequencies))
-        return cells
+        cells = self._features(planes)
+        return [Frames(values, self.frame_rate, audio.duration, frequencies) for values in cells]

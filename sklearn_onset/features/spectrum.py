@@ -16,6 +16,7 @@ from sklearn_onset.core.types import ComplexArray, FloatArray, IntArray
 WINDOW = one_of("hann", "hamming")
 WINDOW_LENGTH = number(at_least=0.002, at_most=10)
 LOG_GAIN = POSITIVE | NONE
+OVERSAMPLING = 2.25  # soxr passes 91% of the band below half the sample rate
 
 _BLOCK_SAMPLES = 2**16  # a block of frames stays in the processor's cache
 

@@ -25,7 +25,8 @@ def no_moments(size: int) -> Moments:
 def block_moments(block: FloatArray, weights: FloatArray) -> Moments:
     """The moments of the columns of a float32 block whose weight is 1. Overwrites the block."""
     count = int(weights.sum())
-    mean = block @ weights / np.float32(count)
+    # Not NumPy's product: it has a BLAS of its own, whose threads would spin against SciPy's.
+    mean = blas.sgemv(1 / count, block.T, weights, trans=1)
     # Centring first keeps float32 precise enough for one block.
     block -= mean[:, None]
     block *= weights

@@ -1,0 +1,115 @@
+"""What the torch models share: seeded creation, training through skorch, and plain weights."""
+
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+import skorch
+import torch
+from skorch.callbacks import LRScheduler
+
+from sklearn_onset.core.types import FloatArray
+from sklearn_onset.models.muon import Muon
+
+Module = TypeVar("Module", bound=torch.nn.Module)
+Weights: TypeAlias = dict[str, FloatArray]
+Batch: TypeAlias = tuple[torch.Tensor, torch.Tensor]
+
+_generator_lock = threading.Lock()
+
+
+def create(build: Callable[[], Module], seed: int = 0) -> Module:
+    """Build a module from ``seed``. Layers draw from torch's global generator, so restore it."""
+    with _generator_lock, torch.random.fork_rng(devices=[]):
+        torch.default_generator.manual_seed(seed)
+        return build()
+
+
+def get_weights(module: torch.nn.Module) -> Weights:
+    """Copy the weights into plain arrays, which a saved model holds in place of the module."""
+    weights = {name: value.numpy().copy() for name, value in module.state_dict().items()}
+    if not all(np.isfinite(value).all() for value in weights.values()):
+        raise ValueError("Training diverged to NaN or infinite weights. Lower learning_rate.")
+    return weights
+
+
+def set_weights(module: Module, weights: Mapping[str, FloatArray]) -> Module:
+    """Load plain arrays into a module of the same shape."""
+    shapes = {name: tuple(value.shape) for name, value in module.state_dict().items()}
+    if shapes != {name: value.shape for name, value in weights.items()}:
+        raise ValueError(
+            "The weights belong to a network of another shape. Keep the features and the sizes "
+            "that they were trained with, or fit from scratch with initial_weights=None."
+        )
+    module.load_state_dict({name: torch.tensor(value) for name, value in weights.items()})
+    return module
+
+
+class MaskedCrossEntropy(torch.nn.Module):
+    """Binary cross-entropy on logits, averaged over the targets that are not negative."""
+
+    def forward(self, logits: torch.Tensor, target: torch.Tensor) -> torch.Tensor:
+        mask = (target >= 0).float()
+        total = torch.nn.functional.binary_cross_entropy_with_logits(
+            logits.float(), target, mask, reduction="sum"
+        )
+        return total / mask.sum().clamp(min=1)
+
+
+class Batches(torch.utils.data.Dataset):
+    """Whole batches for skorch, from a function that yields those of one epoch.
+
+    A ``DataLoader`` would gather frame by frame, and draw from torch's global generator.
+    """
+
+    def __init__(self, epoch: Callable[[], Iterable[Batch]]) -> None:
+        self.epoch = epoch
+
+
+class BatchNet(skorch.NeuralNet):
+    """A skorch net that reads :class:`Batches`, and may compute in bfloat16."""
+
+    def __init__(self, *args: Any, mixed_precision: bool = False, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.mixed_precision = mixed_precision
+
+    def get_iterator(self, dataset: Batches, training: bool = False) -> Iterator[Batch]:
+        return iter(dataset.epoch())
+
+    def infer(self, x: torch.Tensor, **fit_params: Any) -> Any:
+        with torch.autocast("cpu", torch.bfloat16, enabled=self.mixed_precision):
+            return super().infer(x, **fit_params)
+
+
+def train(
+    module: torch.nn.Module,
+    draw_batch: Callable[[], Batch],
+    *,
+    n_steps: int,
+    learning_rate: float,
+    weight_decay: float,
+    mixed_precision: bool,
+) -> FloatArray:
+    """Minimise the cross-entropy by Muon, and return the loss of each step.
+
+    The learning rate rises briefly and then falls to zero, so no early stopping is needed.
+    """
+
+    def schedule(step: int) -> float:
+        return min((step + 1) / (0.03 * n_steps + 1), 1 - step / n_steps)
+
+    net = BatchNet(
+        module,
+        criterion=MaskedCrossEntropy,
+        optimizer=Muon,
+        optimizer__weight_decay=weight_decay,
+        lr=learning_rate,
+        max_epochs=1,
+        train_split=None,
+        callbacks=[LRScheduler("LambdaLR", step_every="batch", lr_lambda=schedule)],
+        mixed_precision=mixed_precision,
+        verbose=0,
+    )
+    net.fit(Batches(lambda: (draw_batch() for _ in range(n_steps))))
+    return np.array(net.history[-1, "batches", :, "train_loss"], dtype=np.float32)

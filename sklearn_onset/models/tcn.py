@@ -1,0 +1,207 @@
+"""Onset detection by a temporal convolutional network."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+import torch
+from scipy.special import logit
+
+from sklearn_onset.core.base import draw_seed, make_generator
+from sklearn_onset.core.frames import join
+from sklearn_onset.core.parameters import (
+    BOOLEAN,
+    COUNT,
+    NON_NEGATIVE,
+    NONE,
+    POSITIVE,
+    Rule,
+    one_of,
+    sequence_of,
+)
+from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
+from sklearn_onset.models import networks
+from sklearn_onset.models.classifier import FrameClassifier
+from sklearn_onset.models.tcn_module import TCN
+from sklearn_onset.models.timeline import Timeline, stack_planes
+
+_WINDOW = 400  # frames of a training window
+_CHUNK = 1024  # frames predicted at once, which stay in the processor's cache
+
+
+def as_planes(row: ObjectArray) -> list[FloatArray]:
+    """Cells of equal width are planes over the same bands. Others are joined into one."""
+    if len({cell.n_features for cell in row}) > 1:
+        return [join(row).values]
+    return [cell.values for cell in row]
+
+
+class TCNOnsetClassifier(FrameClassifier):
+    """Temporal convolutional network that gives each frame's probability of an onset.
+
+    A front end convolves over time and frequency, with cells of equal width as its input planes.
+    Residual dilated convolutions over time follow. Zeros, which are silence in a log spectrum,
+    lie before and after each recording.
+
+    Parameters
+    ----------
+    n_filters : tuple of int, default=(16, 32)
+        Filters of each 3 x 3 layer of the front end. Each layer pools three bands into one.
+    n_channels : int, default=64
+        Width of the dilated layers.
+    dilations : tuple of int, default=(1, 2, 4, 8, 16)
+        In frames, for each dilated layer. The network hears
+        ``2 * (len(n_filters) + sum(dilations))`` frames besides the present one.
+    lookahead : float, optional
+        Makes the network causal: it hears only this many seconds of frames after the present
+        one. By default it hears as much after as before.
+    n_steps : int or "auto", default="auto"
+        Gradient steps. ``"auto"`` passes 30 times over the data, in at least 100 steps.
+    batch_size : int, default=8
+        Windows of 400 frames in each step.
+    learning_rate : float, default=0.006
+        Peak rate of the Muon optimiser, which falls to zero by the last step.
+    weight_decay : float, default=0.05
+    target_width : float, default=0.015
+        Width in seconds of the Gaussian target on each onset.
+    initial_weights : dict of arrays, optional
+        The ``weights_`` of a network of the same shape, for fine-tuning.
+    mixed_precision : bool, default=False
+        Train in bfloat16. Faster on processors that have it, and far slower on others.
+    cv : int or splitter, optional
+        Cross-fit the activations of ``fit_transform`` over these splits of the recordings.
+    random_state : int or RandomState, optional
+        Fixes the first weights and the batches.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+    loss_curve_ : ndarray of shape (n_steps,)
+    classes_ : ndarray of shape (2,)
+    n_features_in_ : int
+    frame_rate_ : float
+
+    References
+    ----------
+    S. Bai, J. Z. Kolter and V. Koltun (2018), "An empirical evaluation of generic convolutional
+    and recurrent networks for sequence modeling".
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_onset import TCNOnsetClassifier
+    >>> X = np.random.default_rng(0).normal(size=(300, 1))
+    >>> rises = np.diff(X[:, 0], prepend=0) > 0
+    >>> model = TCNOnsetClassifier(n_channels=16, dilations=(1,), random_state=0)
+    >>> model.fit(X, rises).score(X, rises) > 0.9
+    True
+    """
+
+    _rules: ClassVar[dict[str, Rule]] = {
+        "n_filters": sequence_of(COUNT, may_be_empty=True),
+        "n_channels": COUNT,
+        "dilations": sequence_of(COUNT, may_be_empty=True),
+        "lookahead": NON_NEGATIVE | NONE,
+        "n_steps": COUNT | one_of("auto"),
+        "batch_size": COUNT,
+        "learning_rate": POSITIVE,
+        "weight_decay": NON_NEGATIVE,
+        "initial_weights": Rule("a model's weights_", lambda v: isinstance(v, Mapping)) | NONE,
+        "mixed_precision": BOOLEAN,
+    }
+
+    def __init__(
+        self,
+        *,
+        n_filters: Sequence[int] = (16, 32),
+        n_channels: int = 64,
+        dilations: Sequence[int] = (1, 2, 4, 8, 16),
+        lookahead: float | None = None,
+        n_steps: int | str = "auto",
+        batch_size: int = 8,
+        learning_rate: float = 0.006,
+        weight_decay: float = 0.05,
+        target_width: float = 0.015,
+        initial_weights: Mapping[str, FloatArray] | None = None,
+        mixed_precision: bool = False,
+        cv: Any = None,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_filters = n_filters
+        self.n_channels = n_channels
+        self.dilations = dilations
+        self.lookahead = lookahead
+        self.n_steps = n_steps
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.weight_decay = weight_decay
+        self.target_width = target_width
+        self.initial_weights = initial_weights
+        self.mixed_precision = mixed_precision
+        self.cv = cv
+        self.random_state = random_state
+
+    def _context(self) -> tuple[int, int]:
+        """The numbers of frames heard before and after the present one."""
+        half = len(self.n_filters) + sum(self.dilations)
+        if self.lookahead is None:
+            return half, half
+        after = min(int(self.lookahead * self.frame_rate_ + 1e-9), 2 * half)
+        return 2 * half - after, after
+
+    def _build(self, shape: tuple[int, int, int], seed: int = 0) -> TCN:
+        sizes = self.n_filters, self.n_channels, self.dilations, self.lookahead is not None
+        return networks.create(lambda: TCN(shape, *sizes), seed)
+
+    def _module(self) -> TCN:
+        n_bands, n_planes = self.weights_["mean"].shape
+        module = self._build((n_bands, n_planes, len(self.weights_["head.bias"])))
+        return networks.set_weights(module, self.weights_)
+
+    def _fit(self, table: ObjectArray, targets: list[FloatArray]) -> None:
+        rng = make_generator(self.random_state)
+        timeline = Timeline([as_planes(row) for row in table], targets, self._context())
+        inputs, target = timeline.draw(256, 100, rng)
+        module = self._build((inputs.shape[2], inputs.shape[3], target.shape[2]), draw_seed(rng))
+        if self.initial_weights is None:
+            mean = inputs.mean(axis=(0, 1), dtype=float)
+            scale = (inputs - mean).std(axis=(0, 1, 2))
+            module.mean[:] = torch.from_numpy(mean)
+            module.scale[:] = torch.from_numpy(np.where(scale > 1e-9, scale, 1))
+            module.head.bias.data[:] = float(logit(target[target >= 0].mean().clip(1e-3, 0.999)))
+        else:
+            networks.set_weights(module, self.initial_weights)
+        # Little data fits into fewer windows, and more would only repeat it.
+        n_windows = min(self.batch_size, -(-timeline.n_frames // _WINDOW))
+        passes = max(30 * timeline.n_frames // (n_windows * _WINDOW), 100)
+
+        def draw_batch() -> networks.Batch:
+            inputs, target = timeline.draw(n_windows, _WINDOW, rng)
+            return torch.from_numpy(inputs), torch.from_numpy(target)
+
+        self.loss_curve_ = networks.train(
+            module,
+            draw_batch,
+            n_steps=passes if self.n_steps == "auto" else int(self.n_steps),
+            learning_rate=self.learning_rate,
+            weight_decay=self.weight_decay,
+            mixed_precision=self.mixed_precision,
+        )
+        self.weights_ = networks.get_weights(module)
+
+    def _activate(self, table: ObjectArray) -> list[FloatArray]:
+        module, (before, after) = self._module(), self._context()
+        activations = []
+        for planes in map(as_planes, table):
+            if (planes[0].shape[1], len(planes)) != module.mean.shape:
+                raise ValueError(
+                    f"The network was fitted on {module.mean.shape[1]} cells of "
+                    f"{len(module.mean)} features. Give it the same cells."
+                )
+            n_frames = len(planes[0])
+            windows = (
+                stack_planes(planes, start - before, min(start + _CHUNK, n_frames) + after)
+                for start in range(0, n_frames, _CHUNK)
+            )
+            activations.append(np.vstack([module.probabilities(window) for window in windows]))
+        return activations

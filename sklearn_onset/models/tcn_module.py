@@ -1,0 +1,71 @@
+"""The temporal convolutional network."""
+
+from collections.abc import Sequence
+
+import torch
+from torch import nn
+
+from sklearn_onset.core.types import FloatArray
+
+_POOL = 3
+
+
+class DilatedBlock(nn.Module):
+    """A residual convolution over three frames ``dilation`` apart, on ``(batch, time, channels)``.
+
+    It is written as a matrix product, which torch differentiates much faster on a CPU.
+    """
+
+    def __init__(self, n_channels: int, dilation: int, causal: bool) -> None:
+        super().__init__()
+        self.dilation, self.causal = dilation, causal
+        self.convolve = nn.Linear(3 * n_channels, n_channels)
+        self.mix = nn.Linear(n_channels, n_channels)
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        d = self.dilation
+        taps = x[:, : -2 * d], x[:, d:-d], x[:, 2 * d :]
+        return taps[2 if self.causal else 1] + self.mix(self.convolve(torch.cat(taps, 2)).relu())
+
+
+class TCN(nn.Module):
+    """Convolutions over time and frequency, then dilated ones over time alone.
+
+    Maps ``(batch, time, bands, planes)`` to logits ``(batch, time - span, outputs)``. Nothing is
+    padded in time, so a long sequence gives the same result in pieces as whole.
+    """
+
+    mean: torch.Tensor
+    scale: torch.Tensor
+
+    def __init__(
+        self,
+        shape: tuple[int, int, int],
+        n_filters: Sequence[int],
+        n_channels: int,
+        dilations: Sequence[int],
+        causal: bool,
+    ) -> None:
+        super().__init__()
+        n_bands, n_planes, n_outputs = shape
+        self.register_buffer("mean", torch.zeros(n_bands, n_planes))
+        self.register_buffer("scale", torch.ones(n_planes))
+        self.front = nn.ModuleList()
+        for width in n_filters:
+            self.front.append(nn.Conv2d(n_planes, width, 3, padding=(0, 1)))
+            n_bands, n_planes = -(-n_bands // _POOL), width
+        self.front.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.project = nn.Linear(n_bands * n_planes, n_channels)
+        self.blocks = nn.Sequential(*(DilatedBlock(n_channels, d, causal) for d in dilations))
+        self.head = nn.Linear(n_channels, n_outputs)
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        x = ((x - self.mean) / self.scale).permute(0, 3, 1, 2)
+        for convolve in self.front:
+            x = nn.functional.max_pool2d(convolve(x), (1, _POOL), ceil_mode=True).relu()
+        return self.head(self.blocks(self.project(x.permute(0, 2, 3, 1).flatten(2))).relu())
+
+    def probabilities(self, window: FloatArray) -> FloatArray:
+        """Apply the network to one sequence of shape ``(time, bands, planes)``."""
+        with torch.inference_mode():
+            return self(torch.from_numpy(window)[None])[0].sigmoid().numpy()

@@ -1,0 +1,65 @@
+"""Windows of frames, gathered from recordings as they are needed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sklearn_onset.core.types import FloatArray
+
+
+def stack_planes(planes: Sequence[FloatArray], start: int, stop: int) -> FloatArray:
+    """Frames ``start`` to ``stop`` as ``(n_frames, n_bands, n_planes)``; zeros lie outside."""
+    window = np.zeros((stop - start, planes[0].shape[1], len(planes)), np.float32)
+    paste(window, planes, -start)
+    return window
+
+
+def paste(window: FloatArray, planes: Sequence[FloatArray], offset: int) -> None:
+    """Write what fits of the planes into ``window``, with their first frame at ``offset``."""
+    first, stop = max(offset, 0), min(offset + len(planes[0]), len(window))
+    if first < stop:
+        for i, plane in enumerate(planes):
+            window[first:stop, :, i] = plane[first - offset : stop - offset]
+
+
+class Timeline:
+    """Recordings laid end to end, with enough silence between them that none hears another.
+
+    A batch thus wastes no frames on padding, however short the recordings are. Each recording
+    is a list of ``(n_frames, n_bands)`` planes, which are not copied.
+    """
+
+    def __init__(
+        self,
+        recordings: Sequence[Sequence[FloatArray]],
+        targets: Sequence[FloatArray],
+        context: tuple[int, int],
+    ) -> None:
+        self.recordings, self.targets, self.context = recordings, targets, context
+        lengths = np.array([len(target) for target in targets])
+        self.ends = np.cumsum(lengths + max(context)) - max(context)
+        self.starts = self.ends - lengths
+        self.n_frames = int(self.ends[-1])
+
+    def draw(
+        self, n_windows: int, length: int, rng: np.random.Generator
+    ) -> tuple[FloatArray, FloatArray]:
+        """Random windows with their context, and their targets, which are -1 between recordings.
+
+        The shapes are ``(n_windows, length + sum(context), n_bands, n_planes)`` and
+        ``(n_windows, length, n_outputs)``.
+        """
+        before, after = self.context
+        length = min(length, self.n_frames)
+        planes = self.recordings[0]
+        shape = (n_windows, before + length + after, planes[0].shape[1], len(planes))
+        inputs = np.zeros(shape, np.float32)
+        targets = np.full((n_windows, length, self.targets[0].shape[1], 1), -1, np.float32)
+        # Windows that would hang over an end move inside, so the ends are drawn as often.
+        starts = rng.integers(1 - length, self.n_frames, n_windows).clip(0, self.n_frames - length)
+        for window, target, start in zip(inputs, targets, starts, strict=True):
+            first = np.searchsorted(self.ends, start - before, side="right")
+            for i in range(first, np.searchsorted(self.starts, start + length + after)):
+                paste(window, self.recordings[i], self.starts[i] - start + before)
+                paste(target, [self.targets[i]], self.starts[i] - start)
+        return inputs, targets[..., 0]
