@@ -1,6 +1,8 @@
 from .core.audio import Audio as Audio
 from .core.frames import Frames as Frames
+from .datasets.augmented import AugmentedDetector as AugmentedDetector
 from .datasets.folders import load_onset_folder as load_onset_folder
+from .datasets.music import make_music as make_music
 from .features.cqt import CQTTransformer as CQTTransformer
 from .features.filterbank import FilterbankTransformer as FilterbankTransformer
 from .features.framewise import Framewise as Framewise
@@ -16,6 +18,12 @@ from .metrics.onsets import onset_f_measure as onset_f_measure
 from .metrics.onsets import onset_precision_recall_curve as onset_precision_recall_curve
 from .metrics.onsets import onset_scores as onset_scores
 from .models.echo_state import EchoStateRegressor as EchoStateRegressor
+from .models.reservoir_search import ReservoirSearchCV as ReservoirSearchCV
+from .models.tcn import TCNOnsetClassifier as TCNOnsetClassifier
 from .onsets.peak_picker import PeakPicker as PeakPicker
+from .onsets.presets import make_esn_detector as make_esn_detector
+from .onsets.presets import make_tcn_detector as make_tcn_detector
+from .pretrained.loading import load_pretrained as load_pretrained
+from .pretrained.onsets import detect_onsets as detect_onsets
 
 __version__: str

@@ -13,7 +13,7 @@ AUDIO_ENDINGS = frozenset(
     ".wav .wave .w64 .rf64 .flac .ogg .oga .opus .mp3 .aif .aiff .aifc .au .caf .m4a .aac .wma "
     ".mp4 .mov .mkv .mka .webm .avi".split()
 )
-_ONSET_ENDINGS = (".onsets", ".txt", ".csv", ".tsv", ".lab")
+ONSET_ENDINGS = (".onsets", ".txt", ".csv", ".tsv", ".lab")
 
 
 def find_files(folder: PathLike, endings: Collection[str]) -> list[Path]:
@@ -30,13 +30,19 @@ def find_files(folder: PathLike, endings: Collection[str]) -> list[Path]:
     )
 
 
+def find_recordings(folder: PathLike) -> list[Path]:
+    """The audio files in and below ``folder``, of which there must be one."""
+    recordings = find_files(folder, AUDIO_ENDINGS)
+    if not recordings:
+        raise ValueError(f"{folder} holds no audio files (such as .wav, .flac, .ogg or .mp3).")
+    return recordings
+
+
 def pair_files(
     folder: PathLike, annotations: PathLike | None, endings: Collection[str]
 ) -> list[tuple[Path, Path]]:
     """Pair each recording with the one annotation file of its name, or say why that fails."""
-    recordings = find_files(folder, AUDIO_ENDINGS)
-    if not recordings:
-        raise ValueError(f"{folder} holds no audio files (such as .wav, .flac, .ogg or .mp3).")
+    recordings = find_recordings(folder)
     root = folder if annotations is None else annotations
     by_name = defaultdict(list)
     for path in find_files(root, endings):
@@ -95,5 +101,5 @@ def load_onset_folder(
     y : object ndarray of shape (n_recordings,)
         Onset times in seconds.
     """
-    recordings, labels = zip(*pair_files(folder, annotations, _ONSET_ENDINGS), strict=True)
+    recordings, labels = zip(*pair_files(folder, annotations, ONSET_ENDINGS), strict=True)
     return list(recordings), object_array(map(read_onsets, labels))

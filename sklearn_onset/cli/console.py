@@ -1,0 +1,60 @@
+"""What the commands tell the user. Only results go to standard output."""
+
+import sys
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+USER_ERRORS = (ValueError, OSError, ImportError, MemoryError)
+
+
+def printable(text: object) -> str:
+    """One line without control characters, which a file name could use to steer the terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
+
+
+def report(kind: str, message: object) -> None:
+    """Print a warning or an error as one line."""
+    text = " ".join(str(message).split("\n")) or type(message).__name__
+    print(f"{kind}: {printable(text)}", file=sys.stderr)
+
+
+@contextmanager
+def one_line_warnings() -> Iterator[None]:
+    """Show warnings without their place in the source."""
+
+    def show(message: Any, *details: Any, **more: Any) -> None:
+        report("warning", message)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
+
+
+def with_progress(items: Iterable[T], total: int, description: str) -> Iterable[T]:
+    """Show a progress bar, if standard error is a terminal and there are several items."""
+    if total < 2 or not sys.stderr.isatty():
+        yield from items
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(console=console, transient=True, redirect_stdout=sys.stdout.isatty()) as bar:
+        yield from bar.track(items, total, description=description)
+
+
+@contextmanager
+def working(description: str) -> Iterator[None]:
+    """Show a moving bar and the time spent, if standard error is a terminal."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = (description, BarColumn(), TimeElapsedColumn())
+    hidden = not sys.stderr.isatty()
+    with Progress(*columns, console=Console(stderr=True), transient=True, disable=hidden) as bar:
+        bar.add_task(description, total=None)
+        yield

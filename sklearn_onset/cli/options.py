@@ -1,0 +1,31 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Inputs = Annotated[
+    list[Path], Argument(metavar="FILE...", help="Audio or video files, or folders of them.")
+]
+Folder = Annotated[
+    Path, Argument(help="Recordings, each with an annotation of its name (take.onsets, .txt, ...).")
+]
+Annotations = Annotated[
+    Path | None, Option(help="Folder of the annotations, if they are not beside the recordings.")
+]
+Model = Annotated[
+    str,
+    Option(
+        "--model",
+        "-m",
+        help="A shipped model by name, or a model file that you trust, since it can run code.",
+    ),
+]
+Output = Annotated[
+    Path | None,
+    Option("--output", "-o", help="File to write, or for several inputs a folder."),
+]
+Resume = Annotated[bool, Option("--resume", help="Skip inputs whose output exists.")]
+Jobs = Annotated[int, Option("--jobs", "-j", help="Processes or threads; -1 uses every core.")]
+Tolerance = Annotated[float, Option(help="Largest distance of a hit from its label, in seconds.")]

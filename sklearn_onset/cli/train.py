@@ -1,0 +1,98 @@
+"""The ``train`` command."""
+
+import inspect
+import json
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import sklearn_onset
+from sklearn_onset.cli import options
+from sklearn_onset.cli.batch import check_outputs
+from sklearn_onset.cli.console import working
+
+_PRESETS = {"esn": "make_esn_detector"}
+Preset = StrEnum("Preset", {name: name for name in _PRESETS})  # type: ignore[misc]
+
+
+def train(
+    folder: options.Folder,
+    output: Annotated[Path, Option("--output", "-o", help="The model file to write.")],
+    preset: Annotated[
+        Preset | None, Option(help="The kind of detector.", show_default="esn")
+    ] = None,
+    grid: Annotated[
+        str | None, Option(help="Parameters to try, as a JSON object or the name of a JSON file.")
+    ] = None,
+    cv: Annotated[int, Option(min=2, help="Number of folds for --grid.")] = 3,
+    annotations: options.Annotations = None,
+    tolerance: options.Tolerance = 0.05,
+    seed: Annotated[int, Option(min=0, help="Fixes every random choice.")] = 0,
+    jobs: options.Jobs = 1,
+) -> None:
+    """Train an onset detector on annotated recordings, and save it.
+
+    \b
+    Examples:
+      sklearn-onset train labelled/ -o drums.joblib
+      sklearn-onset train labelled/ -o drums.joblib --grid '{"model__leak_rate": [0.5, 1]}'
+    """
+    from sklearn_onset.datasets.folders import ONSET_ENDINGS, pair_files
+    from sklearn_onset.io.files import check_writable
+
+    inputs = [path for pair in pair_files(folder, annotations, ONSET_ENDINGS) for path in pair]
+    if grid is not None and not _is_json(grid):
+        inputs.append(Path(grid))
+    check_outputs(inputs, [("the model", output)])
+    check_writable(output)
+    candidates = None if grid is None else _read_grid(grid)
+    X, y = sklearn_onset.load_onset_folder(folder, annotations=annotations)
+    detector = _make_preset(preset or "esn", seed)
+    _set_everywhere(detector, tolerance=tolerance)
+    with working("Training"):
+        if candidates is None:
+            detector.fit(X, y)
+        else:
+            detector = _search(detector, candidates, X, y, cv, seed, jobs)
+    sklearn_onset.save_model(detector, output)
+
+
+def _make_preset(name: str, seed: int) -> Any:
+    make = getattr(sklearn_onset, _PRESETS[name])
+    return make(random_state=seed) if "random_state" in inspect.signature(make).parameters else make()
+
+
+def _set_everywhere(detector: Any, **values: Any) -> None:
+    names = {name: name.rpartition("__")[2] for name in detector.get_params()}
+    detector.set_params(**{name: values[last] for name, last in names.items() if last in values})
+
+
+def _is_json(grid: str) -> bool:
+    return grid.lstrip().startswith(("{", "["))
+
+
+def _read_grid(grid: str) -> Any:
+    from sklearn.model_selection import ParameterGrid
+
+    try:
+        candidates = json.loads(grid if _is_json(grid) else Path(grid).read_bytes())
+        ParameterGrid(candidates)
+    except (ValueError, TypeError) as error:
+        raise ValueError(
+            f"--grid {grid} is no parameter grid ({error}). Give a list of values for each "
+            'name, as in {"model__n_units": [200, 500]}.'
+        ) from error
+    return candidates
+
+
+def _search(detector: Any, grid: Any, X: Any, y: Any, cv: int, seed: int, jobs: int) -> Any:
+    from sklearn.model_selection import GridSearchCV, KFold
+
+    if len(X) < cv:
+        raise ValueError(f"--cv {cv} needs at least {cv} recordings, but there are {len(X)}.")
+    folds = KFold(cv, shuffle=True, random_state=seed)
+    search = GridSearchCV(detector, grid, cv=folds, n_jobs=jobs, error_score="raise").fit(X, y)
+    print(f"Best cross-validated F: {search.best_score_:.3f} with {search.best_params_}")
+    return search.best_estimator_
