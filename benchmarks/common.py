@@ -1,0 +1,111 @@
+"""What the benchmarks share: the corpus, a cache for resuming, scores and tables."""
+
+import argparse
+import csv
+import resource
+import time
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import joblib
+import numpy as np
+
+from sklearn_onset import load_onset_folder, merge_onsets, onset_f_measure, save_model
+from sklearn_onset.core.frames import object_array
+
+N_FOLDS = 8
+
+
+def make_parser(description: str | None) -> argparse.ArgumentParser:
+    """A parser with the arguments of every benchmark."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("corpus", type=Path, help="folder with onsets/, piano/, songs/ and so on")
+    parser.add_argument(
+        "--cache",
+        type=Path,
+        default=Path.home() / ".cache" / "sklearn-onset",
+        help="where finished parts are kept; empty it after a change to the code",
+    )
+    return parser
+
+
+def cached(path: Path, compute: Callable[[], Any]) -> Any:
+    """Return the result stored under ``path``, computing it first if there is none."""
+    path = path.with_name(f"{path.name}.joblib")
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        save_model(result := compute(), path)
+        return result
+    return joblib.load(path)
+
+
+def load_onsets(corpus: Path, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Paths and onsets of one set, with labels closer than 30 ms merged."""
+    paths, onsets = load_onset_folder(corpus / "onsets" / name)
+    return object_array(paths), object_array(map(merge_onsets, onsets))
+
+
+@dataclass(frozen=True)
+class Boeck:
+    """The set of Böck, Krebs and Schedl (2012), with its published folds."""
+
+    paths: np.ndarray
+    onsets: np.ndarray
+    folds: np.ndarray
+    categories: np.ndarray
+
+    @classmethod
+    def load(cls, corpus: Path) -> "Boeck":
+        paths, onsets = load_onsets(corpus, "boeck")
+        index = {row["stem"]: row for row in read_index(corpus / "onsets" / "boeck")}
+        rows = [index[path.stem] for path in paths]
+        folds = np.array([int(row["fold"]) for row in rows])
+        return cls(paths, onsets, folds, np.array([row["category"] for row in rows]))
+
+    def named(self, prefix: str, without: str = "/") -> np.ndarray:
+        """Which clips have a name that starts with ``prefix`` and lacks ``without``."""
+        return np.array([p.name.startswith(prefix) and without not in p.name for p in self.paths])
+
+    def gather(self, predict_fold: Callable[[int], Any]) -> np.ndarray:
+        """Put the held-out results of all folds in the order of the clips."""
+        results = np.empty(len(self.paths), dtype=object)
+        for fold in range(N_FOLDS):
+            results[self.folds == fold] = predict_fold(fold)
+        return results
+
+    def score(self, times: np.ndarray, subset: Any = slice(None), tolerance: float = 0.025) -> float:
+        """The pooled F-measure of one array of times per clip."""
+        return onset_f_measure(self.onsets[subset], times[subset], tolerance=tolerance)
+
+
+def read_index(folder: Path) -> list[dict[str, str]]:
+    """The rows of a corpus folder's ``index.tsv``."""
+    with open(folder / "index.tsv", encoding="utf-8") as file:
+        return list(csv.DictReader(file, delimiter="\t"))
+
+
+def best_time(work: Callable[[], Any], repeats: int = 5) -> float:
+    """The shortest of several runs after a warm-up, in seconds."""
+    times = []
+    for _ in range(repeats + 1):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times[1:])
+
+
+def peak_memory() -> float:
+    """The most memory that this process has held, in MB (on Linux)."""
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Print a Markdown table, row by row as the results come."""
+    print()
+    for row in [header, ["---"] * len(header)]:
+        print("| " + " | ".join(row) + " |")
+    for row in rows:
+        cells = [f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row]
+        print("| " + " | ".join(cells) + " |", flush=True)

@@ -1,0 +1,7 @@
+"""Settings for the tests and the examples in docstrings."""
+
+import os
+
+# Test workers already fill the cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "Agg")

@@ -1,0 +1,31 @@
+import joblib
+import pytest
+
+
+def test_a_model_is_tuned_saved_and_scored(run, folder, tmp_path):
+    model, grid = tmp_path / "m.joblib", '{"model__n_units": [1, 40]}'
+    assert run("train", folder, "-o", model, "--grid", grid, "--cv", 2)[0] == 0
+    assert joblib.load(model)["model"].n_units == 40
+    status, output, _ = run("evaluate", folder, "--model", model, "--per-file")
+    rows = [line.split("\t") for line in output.splitlines()]
+    assert (status, len(rows), rows[-1][3]) == (0, 10, "all 8")
+    assert float(rows[-1][2]) > 0.8
+
+
+@pytest.mark.parametrize(
+    ("grid", "cause"),
+    [
+        ("{model", "no parameter grid"),
+        ('{"model__n_units": 5}', "a list of values"),
+        ('{"model__units": [5]}', "Invalid parameter 'units'"),
+        ("missing.json", "missing.json"),
+    ],
+)
+def test_a_bad_grid_gives_one_line(run, folder, tmp_path, grid, cause):
+    status, _, errors = run("train", folder, "-o", tmp_path / "m.joblib", "--grid", grid)
+    assert (status, errors.count("\n")) == (1, 1)
+    assert cause in errors
+
+
+def test_the_model_cannot_replace_an_annotation(run, folder):
+    assert "would overwrite" in run("train", folder, "-o", folder / "take0.onsets")[2]

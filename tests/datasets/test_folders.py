@@ -1,0 +1,37 @@
+import shutil
+
+import pytest
+from numpy.testing import assert_allclose
+
+from sklearn_onset import load_onset_folder
+
+
+@pytest.fixture
+def copy(folder, tmp_path):
+    return shutil.copytree(folder, tmp_path / "copy")
+
+
+def test_recordings_are_paired_with_their_own_labels(copy, music):
+    (copy / "take1.onsets").rename(copy / "TAKE1.wav.TXT")
+    (copy / "._take1.wav").write_bytes(b"resource fork")
+    X, y = load_onset_folder(copy)
+    assert [path.name for path in X] == [f"take{i}.wav" for i in range(8)]
+    assert_allclose(y[1], music[1][1], atol=1e-4)
+
+
+def test_a_recording_with_no_annotation_or_two_is_reported(copy):
+    (copy / "take1.onsets").rename(copy / "take2.txt")
+    with pytest.raises(ValueError, match=r"take1\.wav has no annotation.*take2\.wav has several"):
+        load_onset_folder(copy)
+
+
+def test_an_annotation_without_a_recording_is_reported(copy):
+    (copy / "take1.wav").unlink()
+    with pytest.warns(UserWarning, match=r"take1\.onsets"):
+        load_onset_folder(copy)
+
+
+def test_the_boeck_set_has_its_published_size(corpus):
+    X, y = load_onset_folder(corpus / "onsets" / "boeck")
+    assert len(X) == 316
+    assert sum(map(len, y)) == pytest.approx(25_283, abs=50)  # less repeated times
