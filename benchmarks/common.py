@@ -75,7 +75,9 @@ class Boeck:
             results[self.folds == fold] = predict_fold(fold)
         return results
 
-    def score(self, times: np.ndarray, subset: Any = slice(None), tolerance: float = 0.025) -> float:
+    def score(
+        self, times: np.ndarray, subset: Any = slice(None), tolerance: float = 0.025
+    ) -> float:
         """The pooled F-measure of one array of times per clip."""
         return onset_f_measure(self.onsets[subset], times[subset], tolerance=tolerance)
 

@@ -58,7 +58,9 @@ def main() -> None:
             detector = make_esn_detector(n_units, random_state=0).set_params(
                 model__bidirectional=both, model__target_width=0, peaks__interpolate=False
             )
-            yield row(f"paper, {n_units} units, {'two directions' if both else 'one'}", detector, paper)
+            yield row(
+                f"paper, {n_units} units, {'two directions' if both else 'one'}", detector, paper
+            )
         yield row("defaults, 500 units", make_esn_detector(random_state=0))
         yield row("outlook, 500 units", make_esn_detector(random_state=0, **OUTLOOK))
         yield row("outlook, 2000 units", make_esn_detector(2000, random_state=0, **OUTLOOK))

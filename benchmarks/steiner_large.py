@@ -2,9 +2,10 @@
 
 import time
 
+from sklearn.pipeline import make_pipeline
+
 from benchmarks.common import Boeck, cached, make_parser, peak_memory, print_table
 from sklearn_onset import EchoStateRegressor, FilterbankTransformer, PeakPicker
-from sklearn.pipeline import make_pipeline
 
 
 def measure(boeck: Boeck) -> list[object]:

@@ -49,7 +49,13 @@ class TrainingData:
         from benchmarks.rendering.pieces import rendered_music
 
         X, y = rendered_music(self.corpus, self.cache, N_RENDERED)
-        options = {"reverberation": 0.6, "noise": 0.7, "mixing": 0.03, "cropping": 0.8, "pitch": 1.5}
+        options = {
+            "reverberation": 0.6,
+            "noise": 0.7,
+            "mixing": 0.03,
+            "cropping": 0.8,
+            "pitch": 1.5,
+        }
         return self._get("rendered", X, y, n_copies, **options)
 
     def _get(self, name: str, X: Any, y: Any, n_copies: int, **options: float) -> Examples:

@@ -90,6 +90,8 @@ def test_successive_halving_takes_ragged_labels(detector, music):
 
 
 def test_the_import_is_light_and_every_name_resolves():
-    script = "import sklearn_onset.cli.app, sys; print({'torch', 'numba', 'sklearn'} & {*sys.modules})"
+    script = (
+        "import sklearn_onset.cli.app, sys; print({'torch', 'numba', 'sklearn'} & {*sys.modules})"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
     assert all(getattr(sklearn_onset, name).__doc__ for name in sklearn_onset.__all__)

@@ -1,6 +1,7 @@
-"""Random but music-like parts on a shared beat. A part is rows of onset, offset, pitch, velocity."""
+"""Random but music-like parts on a shared beat, each as rows of onset, offset, pitch, velocity."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -69,7 +70,7 @@ class Composer:
         is_broken = density is None and rng.random() < 0.4
         steps = self._rhythm(density or rng.uniform(0.05, 0.8 if is_broken else 0.45))
         hold = rng.uniform(1, 4) if is_broken else rng.choice([0.4, 0.8, 0.98])
-        for step, following in zip(steps[:-1], steps[1:], strict=True):
+        for step, following in pairwise(steps):
             start = self.grid[step]
             end = start + max(hold * (self.grid[following] - start), 0.06)
             degrees = self.roots[step] + np.array([-7, 0, 2, 4, 7])[rng.integers(2) :]

@@ -63,7 +63,9 @@ class Studio:
                 yield self._play(composer.drums(), rng.choice(_KITS))
             yield self._play(composer.bass(), rng.integers(32, 40))
             if rng.random() < 0.8:
-                yield self._play(composer.chords(58, strum=rng.uniform(0, 0.006)), rng.choice(_STRUCK))
+                yield self._play(
+                    composer.chords(58, strum=rng.uniform(0, 0.006)), rng.choice(_STRUCK)
+                )
             if rng.random() < 0.6:
                 yield self._play(composer.chords(58, rng.uniform(0.02, 0.2)), rng.choice(_HELD))
             if rng.random() < 0.8:
@@ -83,7 +85,9 @@ class Studio:
             yield self._lead(0.01, sung=0.25)
 
     def _play(self, notes: np.ndarray, program: int, expressive: bool = False) -> Part:
-        return self.player.play(notes, int(program), DURATION, self.rng, expressive=expressive), notes
+        return self.player.play(
+            notes, int(program), DURATION, self.rng, expressive=expressive
+        ), notes
 
     def _lead(self, density: float | None, sung: float) -> Part:
         rng = self.rng

@@ -56,7 +56,10 @@ class Player:
             bends = tuning + 4096 * (vibrato(notes, times, rng) + 0.05 * wander(len(times), 8, rng))
             swells = (108 + rng.uniform(0, 12) * wander(len(times), 40, rng)).clip(60, 127)
             for time, bend, swell in zip(times, bends.clip(-8191, 8191), swells, strict=True):
-                events += [(time, 2, synth.pitch_bend, int(bend)), (time, 2, synth.cc, 11, int(swell))]
+                events += [
+                    (time, 2, synth.pitch_bend, int(bend)),
+                    (time, 2, synth.cc, 11, int(swell)),
+                ]
         synth.get_samples(2048)  # what is left of the part before
         blocks, position = [np.zeros(0, np.int16)], 0
         end = [(duration, 3, synth.cc, 120, 0)]

@@ -35,7 +35,7 @@ def evaluate(
     score([[]], [[]])  # refuses a bad tolerance before the long work
     paths, labels = load_onset_folder(folder, annotations=annotations)
     work = partial(_compare, onset_finder(model))
-    results = []
+    results: list[tuple[Path, Any, Any]] = []
     try:
         results.extend(run_batch(work, list(zip(paths, labels, strict=True)), jobs))
     finally:  # the files that could be read are scored even if others could not

@@ -61,7 +61,9 @@ def train(
 
 def _make_preset(name: str, seed: int) -> Any:
     make = getattr(sklearn_onset, _PRESETS[name])
-    return make(random_state=seed) if "random_state" in inspect.signature(make).parameters else make()
+    return (
+        make(random_state=seed) if "random_state" in inspect.signature(make).parameters else make()
+    )
 
 
 def _set_everywhere(detector: Any, **values: Any) -> None:

@@ -56,7 +56,7 @@ class Augmentation:
         onsets, duration = source.onsets, source.duration
         partner = None
         if rng.random() < self.mixing and len(others) > 1:
-            partner = others[rng.integers(len(others))]
+            partner = others[int(rng.integers(len(others)))]
             partner = None if partner is source else partner
         if partner is not None:
             both = np.concatenate([onsets, partner.onsets[partner.onsets < duration]])

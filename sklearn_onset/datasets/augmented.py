@@ -124,7 +124,9 @@ class AugmentedDetector(MetaEstimatorMixin, Estimator):
         """Fit on recordings and their onset times in seconds."""
         copies, onsets = self.augment(X, y)
         detector = self.estimator
-        detector = make_esn_detector(random_state=self.random_state) if detector is None else detector
+        detector = (
+            make_esn_detector(random_state=self.random_state) if detector is None else detector
+        )
         self.estimator_ = clone(detector).fit([*X, *copies], [*y, *onsets])
         return self
 

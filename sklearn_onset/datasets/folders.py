@@ -47,7 +47,8 @@ def pair_files(
     by_name = defaultdict(list)
     for path in find_files(root, endings):
         by_name[_name(path, root, {*endings, *AUDIO_ENDINGS})].append(path)
-    pairs, problems, seen = [], [], {}
+    pairs, problems = [], []
+    seen: dict[str, Path] = {}
     for recording in recordings:
         name = _name(recording, folder, AUDIO_ENDINGS)
         found = by_name.get(name, [])

@@ -35,7 +35,7 @@ def read_rows(path: PathLike) -> list[Row]:
     lines = {
         f"{name}, line {number}": line
         for number, line in enumerate(re.split(r"\r*\n|\r", text), start=1)
-        if line.strip(" \t,;\"") and not line.strip(' \t"').startswith(_COMMENT_MARKS)
+        if line.strip(' \t,;"') and not line.strip(' \t"').startswith(_COMMENT_MARKS)
     }
     delimiter = _find_delimiter(lines, has_csv_ending=name.lower().endswith(".csv"))
     return [Row(_split(line, delimiter, place), place) for place, line in lines.items()]

@@ -115,7 +115,7 @@ def onset_scores(
     for i, pair in enumerate(zip(_validate(y_true, y_pred, tolerance, merge), y_pred, strict=True)):
         reference, estimated = pair[0], check_times(pair[1], f"y_pred[{i}]")
         n_hits = np.count_nonzero(match_events(reference, estimated, tolerance) >= 0)
-        counts.append((n_hits, len(estimated), len(reference)))
+        counts.append((int(n_hits), len(estimated), len(reference)))
     totals = np.sum(counts, axis=0) if average == "pooled" else np.transpose(counts)
     scores = scores_from_counts(*totals)
     return scores if average is None else Scores(*(float(np.mean(score)) for score in scores))

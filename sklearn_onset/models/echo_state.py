@@ -179,7 +179,7 @@ class EchoStateRegressor(RegressorMixin, FrameModel):
         columns = 0 if len(self.coef_) == 1 else slice(None)
         if holds_frames(activation):
             return object_array(frames.values[:, columns] for frames in activation[:, 0])
-        return np.asarray(activation)[:, columns]
+        return np.asarray(activation, dtype=float)[:, columns]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
         """Return the correlation of activation and target, or R² for a plain sequence."""

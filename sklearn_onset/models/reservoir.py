@@ -92,7 +92,8 @@ class Reservoir:
         n_directions = coef.shape[1] // self.n_units
         directions = _Chunks.cut(sequences, n_directions)
         parts = np.hsplit(coef, n_directions)
-        return sum(self._settle(*pair)[1] for pair in zip(directions, parts, strict=True))
+        pairs = zip(directions, parts, strict=True)
+        return np.sum([self._settle(*pair)[1] for pair in pairs], axis=0)
 
     def state_blocks(
         self, sequences: list[FloatArray], targets: list[FloatArray], n_directions: int
@@ -162,11 +163,8 @@ class Reservoir:
         state = np.zeros((self.n_units, LANES), np.float32)
         state[:, :n_chunks] = entries.T
         outputs = np.zeros((n_steps, len(coef), LANES), np.float32)
-        advance(
-            *(inputs, lanes, state),
-            *(self.sources, self.weights, self.bias, self.leak_rate),
-            *(history, reverse_history, coef, outputs),
-        )
+        network = self.sources, self.weights, self.bias, self.leak_rate
+        advance(inputs, lanes, state, *network, history, reverse_history, coef, outputs)
         return state[:, :n_chunks].T, outputs[:, :, :n_chunks].transpose(2, 0, 1)
 
     def _no_read_out(self) -> FloatArray:

@@ -48,7 +48,7 @@ def solve_ridge(moments: Moments, n_inputs: int, alpha: float) -> tuple[FloatArr
     """Return coefficients ``(n_outputs, n_inputs)`` and unpenalised intercepts."""
     gram, mean = moments["gram"], moments["mean"]
     system = np.empty((n_inputs, n_inputs), order="F")
-    rounding = np.finfo(np.float32).eps * max(np.diag(gram)[:n_inputs].mean(), 1e-12)
+    rounding = float(np.finfo(np.float32).eps * max(np.diag(gram)[:n_inputs].mean(), 1e-12))
     while True:
         system[:] = gram[:n_inputs, :n_inputs]
         system[np.diag_indices(n_inputs)] += alpha

@@ -45,7 +45,7 @@ def test_a_late_click_is_centred_on_its_frame(spectrum, sample_rate, frame_rate)
     samples[round(frame / frame_rate * sample_rate)] = 1
     stage = spectrum(frame_rate=frame_rate, log_gain=None)
     frames = stage.transform([(samples, sample_rate)])[0, 0]
-    energy = frames.values[:, 60:80].sum(axis=1)
+    energy = frames.values[:, 35:55].sum(axis=1)
     assert frames.n_frames == int(round(20.3 * frame_rate, 6)) + 1
     assert np.average(frames.times, weights=energy) == pytest.approx(frame / frame_rate, abs=2e-4)
 

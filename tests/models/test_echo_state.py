@@ -47,7 +47,9 @@ def test_the_fast_path_equals_a_plain_loop_and_ridge(settings):
     states = np.vstack([plain_states(model, x) for x in inputs])
     predicted = np.vstack(model.predict(X))
     assert_allclose(predicted, states @ model.coef_.T + model.intercept_, atol=5e-4)
-    assert_allclose(predicted, Ridge(0.1).fit(states, np.vstack(targets)).predict(states), atol=5e-3)
+    assert_allclose(
+        predicted, Ridge(0.1).fit(states, np.vstack(targets)).predict(states), atol=5e-3
+    )
 
 
 @pytest.mark.parametrize("n_units", [3, 400])
