@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 
 from benchmarks.common import N_FOLDS, Boeck, cached, load_onsets
-from sklearn_onset import AugmentedDetector, load_audio, make_tcn_detector
+import soundfile
+from benchmarks.rendering.pieces import rendered_music
+from sklearn_onset import Audio, AugmentedDetector, load_audio, make_tcn_detector, merge_onsets
+from sklearn_onset.core.audio import DeferredAudio
 
 N_RENDERED = 1000
 
@@ -17,6 +20,14 @@ Examples = tuple[np.ndarray, np.ndarray]
 def together(*parts: Examples) -> Examples:
     """Join tables of features and their onsets."""
     return np.vstack([X for X, _ in parts]), np.concatenate([y for _, y in parts])
+
+
+def _excerpt(path: Path, onsets: np.ndarray, start: float, length: float) -> tuple[Any, np.ndarray]:
+    def load() -> Audio:
+        rate = soundfile.info(path).samplerate
+        return Audio(*soundfile.read(path, round(length * rate), round(start * rate)))
+
+    return DeferredAudio(load), onsets[(onsets >= start) & (onsets < start + length)] - start
 
 
 @dataclass
@@ -46,8 +57,6 @@ class TrainingData:
 
     def rendered(self, n_copies: int) -> Examples:
         """Synthetic music, which is drier than any recording and so gets more rooms and noise."""
-        from benchmarks.rendering.pieces import rendered_music
-
         X, y = rendered_music(self.corpus, self.cache, N_RENDERED)
         options = {
             "reverberation": 0.6,
@@ -58,6 +67,27 @@ class TrainingData:
         }
         return self._get("rendered", X, y, n_copies, **options)
 
+    def edges(self) -> Examples:
+        """Short excerpts that start on a note or within one, which whole clips have too few of."""
+        X, y = rendered_music(self.corpus, self.cache, N_RENDERED)
+        rng = np.random.default_rng(0)
+        notes = sorted((self.corpus / "piano" / "notes").glob("*/*.ogg"))[::3]
+        pairs = [(path, np.zeros(1)) for path in notes]
+        for path, onsets in zip(X, y, strict=True):
+            clear = onsets[:-1][np.diff(onsets) > 0.2]
+            starts = [*onsets[:1], *rng.permutation(onsets)[:1]] - rng.choice([0, 0, 0.005])
+            for start in np.r_[starts, rng.permutation(clear)[:1] + rng.uniform(0.07, 0.15)]:
+                pairs.append(_excerpt(path, onsets, max(start, 0), rng.uniform(0.3, 0.9)))
+        X, y = zip(*pairs, strict=True)
+        return self._get("edges", X, y, 1, cropping=0, mixing=0, reverberation=0.2)
+
+    def piano(self) -> Examples:
+        """Seconds 30 to 70 of the MAPS pieces, whose first 30 s are kept for testing."""
+        paths = sorted((self.corpus / "piano" / "maps").glob("*.ogg"))
+        labels = (merge_onsets(np.loadtxt(path.with_suffix(".tsv"))[:, 0]) for path in paths)
+        X, y = zip(*(_excerpt(*pair, 30, 40) for pair in zip(paths, labels, strict=True)), strict=True)
+        return self._get("piano", X, y, 2, mixing=0)
+
     def _get(self, name: str, X: Any, y: Any, n_copies: int, **options: float) -> Examples:
         features = make_tcn_detector(causal=self.causal)["features"]
         if self.causal:  # its features depend on the level
@@ -66,7 +96,7 @@ class TrainingData:
 
         def compute(copy: int) -> Examples:
             if not decoded:
-                decoded.extend(X if name == "rendered" else map(load_audio, X))
+                decoded.extend(map(load_audio, X) if len(X) < 100 else X)
             if copy == 0:
                 return features.transform(decoded), y
             seed = 1000 * copy + sum(name.encode())

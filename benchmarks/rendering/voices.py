@@ -5,7 +5,7 @@ import scipy.signal
 from scipy.ndimage import gaussian_filter1d
 
 from benchmarks.rendering.sound_fonts import RATE, vibrato, wander
-from sklearn_onset.datasets.instruments import midi_to_hz
+from sklearn_onset.core.notes import midi_to_hz
 
 _HOP, _WINDOW = 256, 512
 _FREQUENCIES = np.fft.rfftfreq(_WINDOW, 1 / RATE).astype(np.float32)

@@ -8,7 +8,7 @@ import numpy as np
 import soxr
 from numpy.typing import ArrayLike
 
-from sklearn_onset.core.channels import BLOCK_SIZE, MAX_CHANNELS, mix_down, to_float
+from sklearn_onset.core.channels import BLOCK_SIZE, MAX_CHANNELS, Downmixer, to_float
 from sklearn_onset.core.parameters import number
 from sklearn_onset.core.persistence import Persistent
 from sklearn_onset.core.types import FloatArray, PathLike
@@ -73,6 +73,11 @@ def resample(samples: FloatArray, rate: float, new_rate: float) -> FloatArray:
     return samples if rate == new_rate else soxr.resample(samples, rate, new_rate)
 
 
+def rms(samples: FloatArray) -> float:
+    """The root mean square, or a tiny number for silence, so that it can divide."""
+    return max(float(np.sqrt(np.square(samples).sum() / max(len(samples), 1))), 1e-12)
+
+
 def concatenate(blocks: Iterable[FloatArray]) -> FloatArray:
     """Join any number of blocks of one channel, or none."""
     return np.concatenate([np.empty(0, np.float32), *blocks])
@@ -96,4 +101,4 @@ def to_mono(samples: ArrayLike) -> FloatArray:
         )
     array = to_float(array)
     blocks = (array[start : start + BLOCK_SIZE] for start in range(0, len(array), BLOCK_SIZE))
-    return concatenate(mix_down(blocks, "The audio"))
+    return concatenate(map(Downmixer("The audio"), blocks))

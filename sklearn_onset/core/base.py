@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 from sklearn.base import BaseEstimator
-from sklearn.utils import check_random_state
+from sklearn.utils import Tags, check_random_state
 
 from sklearn_onset.core.parameters import Rule
 from sklearn_onset.core.persistence import Persistent
@@ -21,6 +21,12 @@ class Estimator(Persistent, BaseEstimator):
         for cls in type(self).__mro__:
             for name, rule in vars(cls).get("_rules", {}).items():
                 rule.check(f"{name} of {type(self).__name__}", getattr(self, name))
+
+
+def takes_recordings(tags: Tags) -> Tags:
+    """Mark an estimator whose samples are recordings or ``Frames``, and never rows of numbers."""
+    tags.input_tags.two_d_array = False
+    return tags
 
 
 def make_generator(random_state: Seed) -> np.random.Generator:

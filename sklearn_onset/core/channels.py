@@ -28,28 +28,31 @@ def to_float(samples: NDArray[Any]) -> FloatArray:
     return samples.astype(np.float32) / np.float32(2 ** (bits - 1))
 
 
-def mix_down(blocks: Iterable[FloatArray], name: str) -> Iterator[FloatArray]:
-    """Average the channels of consecutive ``(n_samples, n_channels)`` blocks.
+class Downmixer:
+    """Averages the channels of consecutive ``(n_samples, n_channels)`` blocks.
 
     Silent channels do not lower the level, and channels in opposite phase do not cancel. Both
     are judged from all that was heard so far, and a new judgement fades in over one block.
     """
-    covariance: Any = 0.0
-    previous = None
-    for block in blocks:
+
+    def __init__(self, name: str) -> None:
+        self.name = name
+        self._covariance: Any = 0.0
+        self._weights: FloatArray | None = None
+
+    def __call__(self, block: FloatArray) -> FloatArray:
         if not np.isfinite(block).all():
-            raise ValueError(f"{name} has NaN or infinite samples. Repair or remove them.")
+            raise ValueError(f"{self.name} has NaN or infinite samples. Repair or remove them.")
         if block.shape[1] == 1:
-            yield block[:, 0]
-            continue
+            return block[:, 0]
         precise = block.astype(np.float64)
-        covariance = covariance + precise.T @ precise
-        weights = _mixing_weights(covariance)
+        self._covariance = self._covariance + precise.T @ precise
+        previous, weights = self._weights, _mixing_weights(self._covariance)
         mono = block @ weights
         if previous is not None and (weights != previous).any():
             mono += np.linspace(1, 0, len(block), dtype=np.float32) * (block @ (previous - weights))
-        previous = weights if covariance.any() else None
-        yield mono
+        self._weights = weights if self._covariance.any() else None
+        return mono
 
 
 def _mixing_weights(covariance: FloatArray) -> FloatArray:

@@ -5,6 +5,9 @@ import os
 import sys
 from pathlib import Path
 
+MAX_DURATION = 24 * 3600  # seconds
+MAX_ANNOTATION_BYTES = 50 * 10**6
+
 
 def memory_limit() -> float:
     """The least of the machine's memory and of the caps on this process, in bytes."""

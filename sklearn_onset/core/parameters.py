@@ -62,6 +62,12 @@ def one_of(*options: str | None) -> Rule:
     )
 
 
+def instance_of(*classes: type) -> Rule:
+    """Allow instances of the classes."""
+    names = " or ".join(cls.__name__ for cls in classes)
+    return Rule(f"an instance of {names}", lambda value: isinstance(value, classes))
+
+
 def sequence_of(rule: Rule, *, may_be_empty: bool = False) -> Rule:
     """Allow lists and tuples whose items all follow ``rule``."""
     return Rule(

@@ -80,8 +80,11 @@ def holds_recordings(X: Any) -> bool:
     return _is_recording(_first_cell(X))
 
 
-def check_frames(X: Any, *, same_rate: bool = True) -> ObjectArray:
-    """Return ``X`` as an object array of ``Frames``, of shape ``(n_recordings, k)``."""
+def check_frames(X: Any, *, same_rate: bool = True, frame_rate: float | None = None) -> ObjectArray:
+    """Return ``X`` as an object array of ``Frames``, of shape ``(n_recordings, k)``.
+
+    ``frame_rate`` is the one that a model was fitted at.
+    """
     if isinstance(X, Frames):
         raise ValueError("X is a single Frames, but must have one entry per recording. Pass [X].")
     if not holds_frames(X):
@@ -95,6 +98,11 @@ def check_frames(X: Any, *, same_rate: bool = True) -> ObjectArray:
             raise ValueError(f"X[{i}] must hold {len(rows[0])} Frames, as X[0] does.")
         if same_rate:
             _check_time_axes(row, rows[0][0].frame_rate, i)
+    if frame_rate not in (None, rows[0][0].frame_rate):
+        raise ValueError(
+            f"The model was fitted on frames at {frame_rate:g} Hz, but X is at "
+            f"{rows[0][0].frame_rate:g} Hz. Add FrameResampler(frame_rate={frame_rate:g})."
+        )
     return frames_table(rows)
 
 
@@ -143,7 +151,7 @@ def check_times(times: Any, name: str, duration: float | None = None) -> FloatAr
         raise ValueError(f"{name} has negative, NaN or infinite times. Give times in seconds.")
     if duration is not None and (n_late := np.count_nonzero(array > duration + _LATE_LABEL)):
         report = (
-            f"{name} has {n_late} of {len(array)} onsets past the end of the audio "
+            f"{name} has {n_late} of {len(array)} times past the end of the audio "
             f"({duration:.2f} s), the last at {array.max():g}."
         )
         if n_late > len(array) / 2:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import scipy.fft
 
-from sklearn_onset.core.audio import Audio, DeferredAudio, Recording, resample
+from sklearn_onset.core.audio import Audio, DeferredAudio, Recording, resample, rms
 from sklearn_onset.core.base import draw_seed
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.core.validation import check_onsets
@@ -82,7 +82,7 @@ class Augmentation:
         samples, rate = audio.samples.copy(), audio.sample_rate
         for partner in recordings[1:]:
             other = load_audio(partner).samples_at(rate)
-            gain = effects.from_db(rng.uniform(-6, 6)) * effects.rms(samples) / effects.rms(other)
+            gain = effects.from_db(rng.uniform(-6, 6)) * rms(samples) / rms(other)
             add_sound(samples, gain * other, 0)
         samples = stretch(resample(samples, rate * speed, rate), rate, tempo)
         samples = self._colour(samples, rate, rng)
@@ -100,7 +100,7 @@ class Augmentation:
         if room is not None:
             spectrum *= scipy.fft.rfft(room, n_fft)
         if rng.random() < self.noise:
-            level = effects.rms(samples) * effects.from_db(-rng.uniform(15, 55))
+            level = rms(samples) * effects.from_db(-rng.uniform(15, 55))
             spectrum += level * scipy.fft.rfft(effects.steady_noise(n_fft, rate, rng))
         if rng.random() < self.band_limiting:
             spectrum *= effects.band_pass(frequencies, rng)

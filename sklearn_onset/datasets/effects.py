@@ -3,17 +3,13 @@
 import numpy as np
 import scipy.fft
 
+from sklearn_onset.core.audio import rms
 from sklearn_onset.core.types import FloatArray
 
 
 def from_db(decibels: float | FloatArray) -> FloatArray:
     """The amplitude ratio of a level in dB."""
     return np.asarray(10 ** (decibels / 20), dtype=np.float32)
-
-
-def rms(samples: FloatArray) -> float:
-    """The root mean square, or a tiny number for silence, so that it can divide."""
-    return max(float(np.sqrt(np.square(samples).sum() / max(len(samples), 1))), 1e-12)
 
 
 def equaliser(frequencies: FloatArray, depth: float, rng: np.random.Generator) -> FloatArray:

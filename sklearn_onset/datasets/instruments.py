@@ -3,14 +3,10 @@
 import numpy as np
 import scipy.signal
 
+from sklearn_onset.core.notes import midi_to_hz
 from sklearn_onset.core.types import FloatArray
 
 _RELEASE = 0.06  # seconds
-
-
-def midi_to_hz(pitch: float | FloatArray) -> float | FloatArray:
-    """The frequency of a MIDI note number."""
-    return 440 * 2 ** ((pitch - 69) / 12)
 
 
 def _times(duration: float, sample_rate: float) -> FloatArray:

@@ -1,9 +1,9 @@
 """The bases of stages that learn nothing."""
 
 from abc import ABC, abstractmethod
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
-from sklearn.base import TransformerMixin
+from sklearn.base import TransformerMixin, clone
 from sklearn.utils import Tags
 from sklearn.utils.parallel import Parallel, delayed
 
@@ -17,6 +17,8 @@ from sklearn_onset.core.validation import check_recordings
 from sklearn_onset.io.audio import load_audio
 
 FRAME_RATE = number(above=0, at_most=10_000)
+
+Stage = TypeVar("Stage", bound="AudioTransformer")
 
 
 class StatelessTransformer(TransformerMixin, Estimator):
@@ -60,6 +62,10 @@ class AudioTransformer(StatelessTransformer, ABC):
         # Decoders, FFTs and BLAS release the GIL, and threads need no copy of the result.
         parallel = Parallel(self.n_jobs, prefer="threads")
         return frames_table(parallel(map(delayed(self._load_and_analyse), check_recordings(X))))
+
+    def _part(self, stage: Stage) -> Stage:
+        """A checked copy of a stage that this one builds on, at this one's frame rate."""
+        return clone(stage).set_params(frame_rate=self.frame_rate).fit(None)
 
     def _load_and_analyse(self, recording: Recording) -> list[Frames]:
         with single_blas_thread():

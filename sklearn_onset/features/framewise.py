@@ -8,7 +8,7 @@ from sklearn.preprocessing import StandardScaler
 from sklearn.utils import Tags, get_tags
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_onset.core.base import Estimator
+from sklearn_onset.core.base import Estimator, takes_recordings
 from sklearn_onset.core.frames import Frames, frames_table, join
 from sklearn_onset.core.parameters import NON_NEGATIVE, Rule
 from sklearn_onset.core.targets import frame_targets
@@ -88,6 +88,4 @@ class Framewise(MetaEstimatorMixin, TransformerMixin, Estimator):
         return frames.with_values(method(values))
 
     def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        return tags
+        return takes_recordings(super().__sklearn_tags__())

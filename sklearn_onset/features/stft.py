@@ -1,5 +1,6 @@
 """The short-time Fourier transform."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from sklearn_onset.core.audio import SAMPLE_RATE, Audio
 from sklearn_onset.core.frames import Frames, count_frames
 from sklearn_onset.core.parameters import Rule
+from sklearn_onset.core.types import ComplexArray, FloatArray
 from sklearn_onset.features.base import AudioTransformer
 from sklearn_onset.features.spectrum import (
     LOG_GAIN,
@@ -76,12 +78,24 @@ class STFTTransformer(AudioTransformer):
         self.log_gain = log_gain
         self.n_jobs = n_jobs
 
-    def _analyse(self, audio: Audio) -> list[Frames]:
+    def _blocks(self, audio: Audio) -> tuple[Iterator[tuple[slice, ComplexArray]], FloatArray]:
         window = fft_window(self.window, self.window_length, self.sample_rate)
-        frequencies = np.fft.rfftfreq(len(window), 1 / self.sample_rate)
         frames = range(count_frames(audio.duration, self.frame_rate))
         centres = frame_centres(frames, self.sample_rate, self.frame_rate)
-        values = np.empty((len(frames), len(frequencies)), np.float32)
-        for rows, spectrum in stft_blocks(audio.samples_at(self.sample_rate), centres, window):
+        blocks = stft_blocks(audio.samples_at(self.sample_rate), centres, window)
+        return blocks, np.fft.rfftfreq(len(window), 1 / self.sample_rate)
+
+    def _spectrum(self, audio: Audio) -> tuple[ComplexArray, FloatArray]:
+        """The complex spectrum, with phase from the window's centre, and its frequencies."""
+        blocks, frequencies = self._blocks(audio)
+        spectrum = np.vstack([block for _, block in blocks])
+        spectrum[:, 1::2] *= -1
+        return spectrum, frequencies
+
+    def _analyse(self, audio: Audio) -> list[Frames]:
+        blocks, frequencies = self._blocks(audio)
+        n_frames = count_frames(audio.duration, self.frame_rate)
+        values = np.empty((n_frames, len(frequencies)), np.float32)
+        for rows, spectrum in blocks:
             compress(np.abs(spectrum, out=values[rows]), self.log_gain)
         return [Frames(values, self.frame_rate, audio.duration, frequencies)]

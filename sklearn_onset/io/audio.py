@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
 from sklearn_onset.core.audio import SAMPLE_RATE, Audio, DeferredAudio, Recording, concatenate
-from sklearn_onset.core.channels import mix_down
+from sklearn_onset.core.channels import Downmixer
 from sklearn_onset.core.types import FloatArray, PathLike
 from sklearn_onset.core.validation import check_recording
 from sklearn_onset.io.decoders import DamagedAudioError, Stream, open_stream
@@ -63,7 +63,7 @@ def open_audio(path: PathLike) -> Iterator[tuple[int, Iterator[FloatArray]]]:
         except ValueError as error:
             raise _undecodable(name, error) from error
         SAMPLE_RATE.check(f"The sample rate of {name}", stream.sample_rate)
-        yield stream.sample_rate, mix_down(_readable_part(stream, name), name)
+        yield stream.sample_rate, map(Downmixer(name), _readable_part(stream, name))
 
 
 def _readable_part(stream: Stream, name: str) -> Iterator[FloatArray]:

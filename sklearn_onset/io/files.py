@@ -1,4 +1,4 @@
-"""Writing that cannot damage an existing file."""
+"""Reading within limits, and writing that cannot damage an existing file."""
 
 import os
 import shutil
@@ -7,7 +7,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from sklearn_onset.core.limits import MAX_ANNOTATION_BYTES
 from sklearn_onset.core.types import PathLike
+
+
+def read_annotation(path: PathLike) -> bytes:
+    """The content of a file that is small enough to be an annotation."""
+    with open(path, "rb") as file:
+        if os.fstat(file.fileno()).st_size > MAX_ANNOTATION_BYTES:
+            raise ValueError(
+                f"{os.fspath(path)} is larger than the {MAX_ANNOTATION_BYTES // 10**6} MB that an "
+                "annotation may have. Check that it is one."
+            )
+        return file.read(MAX_ANNOTATION_BYTES)
 
 
 def check_writable(path: PathLike) -> None:

@@ -22,6 +22,7 @@ _STOCK = {cls.__name__: cls for cls in (Pipeline, FeatureUnion, StandardScaler)}
 def save_weights(model: BaseEstimator, stem: Path) -> None:
     """Write a fitted model to ``stem.json`` and ``stem.safetensors``."""
     arrays: dict[str, np.ndarray] = {}
+    keys: dict[int, str] = {}
 
     def encode(value: Any) -> Any:
         if isinstance(value, BaseEstimator):
@@ -29,7 +30,8 @@ def save_weights(model: BaseEstimator, stem: Path) -> None:
             learned = {k: v for k, v in vars(value).items() if k.endswith("_")}
             return {"class": type(value).__name__, **encode({"init": parameters, "fit": learned})}
         if isinstance(value, np.ndarray):
-            arrays[key := str(len(arrays))] = value.copy(order="C")
+            key = keys.setdefault(id(value), str(len(keys)))  # a shared array is stored once
+            arrays[key] = value.copy(order="C")
             return {"array": key}
         if isinstance(value, dict):
             return {key: encode(item) for key, item in value.items()}

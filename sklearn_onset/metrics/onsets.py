@@ -15,24 +15,8 @@ from sklearn.metrics import make_scorer
 from sklearn_onset.core.parameters import NON_NEGATIVE, one_of
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.core.validation import check_onsets, check_times
+from sklearn_onset.metrics.counts import Scores, average_scores, check_lengths, scores_from_counts
 from sklearn_onset.metrics.matching import match_events
-
-
-class Scores(NamedTuple):
-    """Precision, recall and F-measure: numbers, or arrays of them."""
-
-    precision: Any
-    recall: Any
-    f_measure: Any
-
-
-def scores_from_counts(n_hits: Any, n_estimated: Any, n_reference: Any) -> Scores:
-    """Compute the three scores from counts, or from arrays of counts."""
-    return Scores(
-        n_hits / np.maximum(n_estimated, 1),
-        n_hits / np.maximum(n_reference, 1),
-        2 * n_hits / np.maximum(n_estimated + n_reference, 1),
-    )
 
 
 def merge_onsets(onsets: ArrayLike, distance: float = 0.03) -> FloatArray:
@@ -70,11 +54,7 @@ def merge_onsets(onsets: ArrayLike, distance: float = 0.03) -> FloatArray:
 
 def _validate(y_true: Any, y_pred: Sized, tolerance: float, merge: float) -> list[FloatArray]:
     NON_NEGATIVE.check("tolerance", tolerance)
-    if not 0 < len(y_true) == len(y_pred):
-        raise ValueError(
-            f"y_true has {len(y_true)} entries and y_pred has {len(y_pred)}. Both must hold one "
-            "array of times per recording; for a single recording, pass [times]."
-        )
+    check_lengths(y_true, y_pred)
     return [merge_onsets(times, merge) for times in check_onsets(y_true, [None] * len(y_true))]
 
 
@@ -110,15 +90,12 @@ def onset_scores(
     >>> onset_scores([[1.0, 2.0, 3.0]], [[1.01]])
     Scores(precision=1.0, recall=0.333..., f_measure=0.5)
     """
-    one_of("pooled", "mean", None).check("average", average)
     counts = []
     for i, pair in enumerate(zip(_validate(y_true, y_pred, tolerance, merge), y_pred, strict=True)):
         reference, estimated = pair[0], check_times(pair[1], f"y_pred[{i}]")
         n_hits = np.count_nonzero(match_events(reference, estimated, tolerance) >= 0)
         counts.append((int(n_hits), len(estimated), len(reference)))
-    totals = np.sum(counts, axis=0) if average == "pooled" else np.transpose(counts)
-    scores = scores_from_counts(*totals)
-    return scores if average is None else Scores(*(float(np.mean(score)) for score in scores))
+    return average_scores(counts, average)
 
 
 def onset_f_measure(

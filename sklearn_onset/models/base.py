@@ -139,11 +139,10 @@ class FrameModel(TransformerMixin, Estimator, ABC):
         return frames_table([[Frames(values, self.frame_rate_)]])
 
     def _check_table(self, X: Any, *, reset: bool) -> ObjectArray:
-        table = check_frames(X)
+        table = check_frames(X, frame_rate=None if reset else self.frame_rate_)
         widths = [sum(cell.n_features for cell in row) for row in table]
-        frame_rate = table[0, 0].frame_rate
         if reset:
-            self.n_features_in_, self.frame_rate_ = widths[0], frame_rate
+            self.n_features_in_, self.frame_rate_ = widths[0], table[0, 0].frame_rate
         name = type(self).__name__
         for width in widths:
             if width != self.n_features_in_:
@@ -151,11 +150,6 @@ class FrameModel(TransformerMixin, Estimator, ABC):
                     f"X has {width} features, but {name} is expecting {self.n_features_in_} "
                     "features as input. Compute all features with the same settings."
                 )
-        if frame_rate != self.frame_rate_:
-            raise ValueError(
-                f"{name} was fitted on frames at {self.frame_rate_:g} Hz, but X is at "
-                f"{frame_rate:g} Hz. Add FrameResampler(frame_rate={self.frame_rate_:g})."
-            )
         return table
 
     def __sklearn_tags__(self) -> Tags:

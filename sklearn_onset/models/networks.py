@@ -2,19 +2,30 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
 import skorch
 import torch
 from skorch.callbacks import LRScheduler
 
+from sklearn_onset.core.parameters import BOOLEAN, COUNT, NON_NEGATIVE, NONE, POSITIVE, Rule
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.models.muon import Muon
 
 Module = TypeVar("Module", bound=torch.nn.Module)
 Weights: TypeAlias = dict[str, FloatArray]
 Batch: TypeAlias = tuple[torch.Tensor, torch.Tensor]
+DrawBatch: TypeAlias = Callable[[], tuple[FloatArray, FloatArray]]
+
+TRAINING_RULES = {
+    "n_steps": COUNT,
+    "batch_size": COUNT,
+    "learning_rate": POSITIVE,
+    "weight_decay": NON_NEGATIVE,
+    "initial_weights": Rule("a model's weights_", lambda value: isinstance(value, Mapping)) | NONE,
+    "mixed_precision": BOOLEAN,
+}
 
 _generator_lock = threading.Lock()
 
@@ -29,9 +40,14 @@ def create(build: Callable[[], Module], seed: int = 0) -> Module:
 def get_weights(module: torch.nn.Module) -> Weights:
     """Copy the weights into plain arrays, which a saved model holds in place of the module."""
     weights = {name: value.numpy().copy() for name, value in module.state_dict().items()}
-    if not all(np.isfinite(value).all() for value in weights.values()):
-        raise ValueError("Training diverged to NaN or infinite weights. Lower learning_rate.")
+    check_finite(weights.values())
     return weights
+
+
+def check_finite(weights: Iterable[FloatArray]) -> None:
+    """Refuse the result of a training that diverged."""
+    if not all(np.isfinite(value).all() for value in weights):
+        raise ValueError("Training diverged to NaN or infinite weights. Lower learning_rate.")
 
 
 def set_weights(module: Module, weights: Mapping[str, FloatArray]) -> Module:
@@ -66,6 +82,12 @@ class Batches(torch.utils.data.Dataset):
     def __init__(self, epoch: Callable[[], Iterable[Batch]]) -> None:
         self.epoch = epoch
 
+    def __iter__(self) -> Iterator[Batch]:
+        return iter(self.epoch())
+
+    def __len__(self) -> int:
+        return 1  # skorch asks only to see that there is something
+
 
 class BatchNet(skorch.NeuralNet):
     """A skorch net that reads :class:`Batches`, and may compute in bfloat16."""
@@ -74,24 +96,30 @@ class BatchNet(skorch.NeuralNet):
         super().__init__(*args, **kwargs)
         self.mixed_precision = mixed_precision
 
-    def get_iterator(self, dataset: Batches, training: bool = False) -> Iterator[Batch]:
-        return iter(dataset.epoch())
+    def get_iterator(self, dataset: Batches, training: bool = False) -> Batches:
+        return dataset
 
     def infer(self, x: torch.Tensor, **fit_params: Any) -> Any:
         with torch.autocast("cpu", torch.bfloat16, enabled=self.mixed_precision):
             return super().infer(x, **fit_params)
 
 
+class Trainable(Protocol):
+    """An estimator with the parameters that :func:`train` reads."""
+
+    learning_rate: float
+    weight_decay: float
+    mixed_precision: bool
+
+
 def train(
     module: torch.nn.Module,
-    draw_batch: Callable[[], Batch],
-    *,
+    draw_batch: DrawBatch,
+    settings: Trainable,
     n_steps: int,
-    learning_rate: float,
-    weight_decay: float,
-    mixed_precision: bool,
+    criterion: type[torch.nn.Module] = MaskedCrossEntropy,
 ) -> FloatArray:
-    """Minimise the cross-entropy by Muon, and return the loss of each step.
+    """Minimise the loss by Muon, and return that of each step.
 
     The learning rate rises briefly and then falls to zero, so no early stopping is needed.
     """
@@ -99,17 +127,29 @@ def train(
     def schedule(step: int) -> float:
         return min((step + 1) / (0.03 * n_steps + 1), 1 - step / n_steps)
 
+    def batches() -> Iterator[Batch]:
+        for _ in range(n_steps):
+            inputs, targets = draw_batch()
+            yield torch.from_numpy(inputs), torch.from_numpy(targets)
+
     net = BatchNet(
         module,
-        criterion=MaskedCrossEntropy,
+        criterion=criterion,
         optimizer=Muon,
-        optimizer__weight_decay=weight_decay,
-        lr=learning_rate,
+        optimizer__weight_decay=settings.weight_decay,
+        lr=settings.learning_rate,
         max_epochs=1,
         train_split=None,
         callbacks=[LRScheduler("LambdaLR", step_every="batch", lr_lambda=schedule)],
-        mixed_precision=mixed_precision,
+        mixed_precision=settings.mixed_precision,
         verbose=0,
     )
-    net.fit(Batches(lambda: (draw_batch() for _ in range(n_steps))))
+    net.fit(Batches(batches))
     return np.array(net.history[-1, "batches", :, "train_loss"], dtype=np.float32)
+
+
+def probabilities(module: torch.nn.Module, window: FloatArray) -> FloatArray:
+    """Apply a module to ``(time, bands, planes)``, or to a batch of such, with a row a frame."""
+    with torch.inference_mode():
+        batch = torch.from_numpy(window.reshape(-1, *window.shape[-3:]))
+        return module(batch).flatten(0, 1).sigmoid().numpy()

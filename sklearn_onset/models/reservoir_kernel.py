@@ -4,21 +4,10 @@ import numba
 import numpy as np
 
 from sklearn_onset.core.types import FloatArray, IntArray
+from sklearn_onset.features.kernel_maths import fast_tanh
 
 LANES = 64
 FAN = 5  # connections summed in one pass over the lanes
-
-
-@numba.njit(inline="always", fastmath=True)
-def _tanh(x: np.float32) -> np.float32:
-    """A minimax rational fit, within 2e-7 of tanh. Unlike libm's, it vectorises."""
-    f = np.float32
-    x = min(max(x, f(-8)), f(8))
-    s = x * x
-    top = f(1) + s * (f(0.129249634) + s * (f(2.95026781e-3) + s * f(1.1420595e-5)))
-    bottom = f(0.0238124526) + s * (f(2.38563959e-4) + s * f(2.45679855e-7))
-    bottom = f(1) + s * (f(0.462581927) + s * bottom)
-    return x * top / bottom
 
 
 @numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
@@ -73,7 +62,7 @@ def advance(
                         + y * old[e, lane]
                     )
             for lane in range(LANES):
-                total[lane] = old[i, lane] + rate[lane] * (_tanh(total[lane]) - old[i, lane])
+                total[lane] = old[i, lane] + rate[lane] * (fast_tanh(total[lane]) - old[i, lane])
             for lane in range(LANES):
                 new[i, lane] = total[lane]
             if len(history):

@@ -23,17 +23,10 @@ from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.models import networks
 from sklearn_onset.models.classifier import FrameClassifier
 from sklearn_onset.models.tcn_module import TCN
-from sklearn_onset.models.timeline import Timeline, stack_planes
+from sklearn_onset.models.timeline import Timeline, as_planes, check_planes, windows
 
 _WINDOW = 400  # frames of a training window
 _CHUNK = 1024  # frames predicted at once, which stay in the processor's cache
-
-
-def as_planes(row: ObjectArray) -> list[FloatArray]:
-    """Cells of equal width are planes over the same bands. Others are joined into one."""
-    if len({cell.n_features for cell in row}) > 1:
-        return [join(row).values]
-    return [cell.values for cell in row]
 
 
 class TCNOnsetClassifier(FrameClassifier):
@@ -47,7 +40,7 @@ class TCNOnsetClassifier(FrameClassifier):
     ----------
     n_filters : tuple of int, default=(16, 32)
         Filters of each 3 x 3 layer of the front end. Each layer pools three bands into one.
-    n_channels : int, default=64
+    n_channels : int, default=80
         Width of the dilated layers.
     dilations : tuple of int, default=(1, 2, 4, 8, 16)
         In frames, for each dilated layer. The network hears
@@ -59,7 +52,7 @@ class TCNOnsetClassifier(FrameClassifier):
         Gradient steps. ``"auto"`` passes 30 times over the data, in at least 100 steps.
     batch_size : int, default=8
         Windows of 400 frames in each step.
-    learning_rate : float, default=0.006
+    learning_rate : float, default=0.008
         Peak rate of the Muon optimiser, which falls to zero by the last step.
     weight_decay : float, default=0.05
     target_width : float, default=0.015
@@ -102,24 +95,20 @@ class TCNOnsetClassifier(FrameClassifier):
         "n_channels": COUNT,
         "dilations": sequence_of(COUNT, may_be_empty=True),
         "lookahead": NON_NEGATIVE | NONE,
+        **networks.TRAINING_RULES,
         "n_steps": COUNT | one_of("auto"),
-        "batch_size": COUNT,
-        "learning_rate": POSITIVE,
-        "weight_decay": NON_NEGATIVE,
-        "initial_weights": Rule("a model's weights_", lambda v: isinstance(v, Mapping)) | NONE,
-        "mixed_precision": BOOLEAN,
     }
 
     def __init__(
         self,
         *,
         n_filters: Sequence[int] = (16, 32),
-        n_channels: int = 64,
+        n_channels: int = 80,
         dilations: Sequence[int] = (1, 2, 4, 8, 16),
         lookahead: float | None = None,
         n_steps: int | str = "auto",
         batch_size: int = 8,
-        learning_rate: float = 0.006,
+        learning_rate: float = 0.008,
         weight_decay: float = 0.05,
         target_width: float = 0.015,
         initial_weights: Mapping[str, FloatArray] | None = None,
@@ -174,34 +163,15 @@ class TCNOnsetClassifier(FrameClassifier):
         # Little data fits into fewer windows, and more would only repeat it.
         n_windows = min(self.batch_size, -(-timeline.n_frames // _WINDOW))
         passes = max(30 * timeline.n_frames // (n_windows * _WINDOW), 100)
-
-        def draw_batch() -> networks.Batch:
-            inputs, target = timeline.draw(n_windows, _WINDOW, rng)
-            return torch.from_numpy(inputs), torch.from_numpy(target)
-
+        n_steps = passes if self.n_steps == "auto" else int(self.n_steps)
         self.loss_curve_ = networks.train(
-            module,
-            draw_batch,
-            n_steps=passes if self.n_steps == "auto" else int(self.n_steps),
-            learning_rate=self.learning_rate,
-            weight_decay=self.weight_decay,
-            mixed_precision=self.mixed_precision,
+            module, lambda: timeline.draw(n_windows, _WINDOW, rng), self, n_steps
         )
         self.weights_ = networks.get_weights(module)
 
     def _activate(self, table: ObjectArray) -> list[FloatArray]:
-        module, (before, after) = self._module(), self._context()
-        activations = []
-        for planes in map(as_planes, table):
-            if (planes[0].shape[1], len(planes)) != module.mean.shape:
-                raise ValueError(
-                    f"The network was fitted on {module.mean.shape[1]} cells of "
-                    f"{len(module.mean)} features. Give it the same cells."
-                )
-            n_frames = len(planes[0])
-            windows = (
-                stack_planes(planes, start - before, min(start + _CHUNK, n_frames) + after)
-                for start in range(0, n_frames, _CHUNK)
-            )
-            activations.append(np.vstack([module.probabilities(window) for window in windows]))
+        module, activations = self._module(), []
+        for row in table:
+            chunks = windows(check_planes(as_planes(row), module.mean.shape), self._context(), _CHUNK)
+            activations.append(np.vstack([networks.probabilities(module, c) for c in chunks]))
         return activations

@@ -64,8 +64,3 @@ class TCN(nn.Module):
         for convolve in self.front:
             x = nn.functional.max_pool2d(convolve(x), (1, _POOL), ceil_mode=True).relu()
         return self.head(self.blocks(self.project(x.permute(0, 2, 3, 1).flatten(2))).relu())
-
-    def probabilities(self, window: FloatArray) -> FloatArray:
-        """Apply the network to one sequence of shape ``(time, bands, planes)``."""
-        with torch.inference_mode():
-            return self(torch.from_numpy(window)[None])[0].sigmoid().numpy()

@@ -1,10 +1,28 @@
 """Windows of frames, gathered from recordings as they are needed."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sklearn_onset.core.types import FloatArray
+from sklearn_onset.core.frames import join
+from sklearn_onset.core.types import FloatArray, ObjectArray
+
+
+def as_planes(row: ObjectArray) -> list[FloatArray]:
+    """Cells of equal width are planes over the same bands. Others are joined into one."""
+    if len({cell.n_features for cell in row}) > 1:
+        return [join(row).values]
+    return [cell.values for cell in row]
+
+
+def check_planes(planes: list[FloatArray], shape: Sequence[int]) -> list[FloatArray]:
+    """Return the planes if their numbers of bands and of planes are ``shape``."""
+    if (planes[0].shape[1], len(planes)) != tuple(shape):
+        raise ValueError(
+            f"The network takes {shape[1]} cells of {shape[0]} features, but X has "
+            f"{len(planes)} of {planes[0].shape[1]}. Compute all features with the same settings."
+        )
+    return planes
 
 
 def stack_planes(planes: Sequence[FloatArray], start: int, stop: int) -> FloatArray:
@@ -12,6 +30,12 @@ def stack_planes(planes: Sequence[FloatArray], start: int, stop: int) -> FloatAr
     window = np.zeros((stop - start, planes[0].shape[1], len(planes)), np.float32)
     paste(window, planes, -start)
     return window
+
+
+def windows(planes: Sequence[FloatArray], context: tuple[int, int], length: int) -> Iterator[FloatArray]:
+    """Consecutive stretches of up to ``length`` frames, each with its context around it."""
+    for start in range(0, len(planes[0]), length):
+        yield stack_planes(planes, start - context[0], min(start + length, len(planes[0])) + context[1])
 
 
 def paste(window: FloatArray, planes: Sequence[FloatArray], offset: int) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_onset.core.base import Estimator
+from sklearn_onset.core.base import Estimator, takes_recordings
 from sklearn_onset.core.frames import Frames, join, object_array
 from sklearn_onset.core.parameters import (
     BOOLEAN,
@@ -16,6 +16,7 @@ from sklearn_onset.core.parameters import (
     number,
     one_of,
 )
+from sklearn_onset.core.maxima import keep_apart, local_maxima
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.core.validation import check_frames, check_onsets
 from sklearn_onset.metrics.onsets import best_threshold, onset_f_measure
@@ -204,19 +205,17 @@ class PeakPicker(Estimator):
             positions, strengths = peak_rules.centres_of_mass(curve, threshold)
             positions = positions if self.interpolate else np.round(positions)
         else:
-            positions, strengths = peak_rules.local_maxima(curve, self.interpolate)
+            positions, strengths = local_maxima(curve, self.interpolate)
             positions, strengths = (a[strengths > threshold] for a in (positions, strengths))
         if self.backtrack:
             positions = peak_rules.preceding_minima(curve, positions)
         # Peaks that backtrack to one frame are one onset, whatever the minimum distance.
         distance = max(self._setting("min_distance") * frame_rate, 1e-6)
-        kept = peak_rules.keep_apart(positions, strengths, distance)
+        kept = keep_apart(positions, strengths, distance)
         return positions[kept] / frame_rate, strengths[kept]
 
     def __sklearn_is_fitted__(self) -> bool:
         return self.threshold != "auto" or hasattr(self, "threshold_")
 
     def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
-        return tags
+        return takes_recordings(super().__sklearn_tags__())

@@ -30,21 +30,6 @@ def subtract_median(activation: FloatArray, length: int) -> FloatArray:
     return z_score - median_filter(z_score, length, mode="mirror")
 
 
-def local_maxima(curve: FloatArray, interpolate: bool) -> tuple[FloatArray, FloatArray]:
-    """Positions and heights of the maxima, optionally at the vertex of a parabola.
-
-    The first frame can be a maximum, since a note may begin with the recording. The last cannot:
-    nothing shows that the curve falls after it.
-    """
-    before = np.concatenate([[-np.inf], curve[:-1]])[:-1]
-    peaks = np.flatnonzero((curve[:-1] > before) & (curve[:-1] >= curve[1:]))
-    heights = curve[peaks]
-    if not interpolate:
-        return peaks.astype(float), heights
-    rise, fall = heights - before[peaks], heights - curve[peaks + 1]
-    return np.where(peaks > 0, peaks + 0.5 - fall / (rise + fall), 0), heights
-
-
 def centres_of_mass(curve: FloatArray, threshold: float) -> tuple[FloatArray, FloatArray]:
     """Centre and height of each stretch above ``threshold`` (Lacoste and Eck 2007, eq. 15)."""
     inside = np.flatnonzero(curve > threshold)
@@ -52,19 +37,6 @@ def centres_of_mass(curve: FloatArray, threshold: float) -> tuple[FloatArray, Fl
     mass = curve[inside] - threshold
     centres = np.add.reduceat(inside * mass, starts) / np.add.reduceat(mass, starts)
     return centres, np.maximum.reduceat(curve[inside], starts)
-
-
-def keep_apart(positions: FloatArray, strengths: FloatArray, distance: float) -> IntArray:
-    """Indices of the sorted positions that no stronger survivor is nearer to than ``distance``."""
-    first = np.searchsorted(positions, positions - distance + 1e-9, side="right")
-    stop = np.searchsorted(positions, positions + distance - 1e-9, side="left")
-    crowded = np.flatnonzero(stop - first > 1)
-    keep = np.ones(len(positions), dtype=bool)
-    for i in crowded[np.argsort(-strengths[crowded], kind="stable")].tolist():
-        if keep[i]:
-            keep[first[i] : stop[i]] = False
-            keep[i] = True
-    return np.flatnonzero(keep)
 
 
 def preceding_minima(curve: FloatArray, positions: FloatArray) -> FloatArray:

@@ -1,0 +1,40 @@
+"""The piano benchmarks' data: rendered training music, and MAPS for testing."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.common import cached
+from benchmarks.rendering.piano import piano_music
+from sklearn_onset import Audio, load_audio, make_notes, make_piano_transcriber
+from sklearn_onset.core.frames import object_array
+
+_PART = 300  # pieces in a cached file
+
+
+def rendered_features(
+    corpus: Path, cache: Path, network: str, pianos: Sequence[str], parts: Sequence[int]
+) -> tuple[np.ndarray, np.ndarray]:
+    """The features of an hour of music for each of ``parts``, and its notes."""
+    features = make_piano_transcriber(network)["features"]
+
+    def compute(seed: int) -> list[tuple[np.ndarray, np.ndarray]]:
+        pieces = piano_music(corpus, pianos, _PART, seed)
+        return [(features.transform([audio]), notes) for audio, notes in pieces]
+
+    folder = cache / "piano" / f"{features['cqt'].frame_rate}-{len(pianos)}"
+    pairs = [pair for i in parts for pair in cached(folder / str(i), lambda i=i: compute(i))]
+    return np.vstack([X for X, _ in pairs]), object_array(notes for _, notes in pairs)
+
+
+def maps(corpus: Path, start: float = 0, stop: float = 30) -> tuple[list[Audio], np.ndarray]:
+    """A stretch of each MAPS piece with its notes. The first 30 s are the test set."""
+    X, y = [], []
+    for path in sorted((corpus / "piano" / "maps").glob("*.ogg")):
+        audio, rows = load_audio(path), np.loadtxt(path.with_suffix(".tsv"))
+        rate, end = audio.sample_rate, min(stop, audio.duration)
+        rows = rows[(rows[:, 0] >= start) & (rows[:, 0] < end)]
+        X.append(Audio(audio.samples[round(start * rate) : round(end * rate)], rate))
+        y.append(make_notes(rows[:, 0] - start, rows[:, 1].clip(max=end) - start, *rows[:, 2:].T))
+    return X, object_array(y)

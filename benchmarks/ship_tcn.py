@@ -1,0 +1,31 @@
+"""Writes the shipped models ``onsets``, ``onsets-causal`` and ``onsets-open``."""
+
+from sklearn.pipeline import Pipeline
+
+from benchmarks import tcn_recipes
+from benchmarks.common import make_parser
+from benchmarks.tcn_data import TrainingData
+from sklearn_onset.io.weights import save_weights
+from sklearn_onset.pretrained.loading import WEIGHTS
+
+
+def ship(detector: Pipeline, name: str) -> None:
+    """Save a detector with parameters under which its ``fit`` fine-tunes it."""
+    model, peaks = detector["model"], detector["peaks"]
+    model.set_params(initial_weights=model.weights_, n_steps=60, learning_rate=0.001, weight_decay=0)
+    model.set_params(mixed_precision=False)
+    # A few seconds of labels would give a worse threshold than this one.
+    peaks.set_params(threshold=peaks.threshold_, tolerance=0.05)
+    save_weights(detector, WEIGHTS / name)
+
+
+def main() -> None:
+    args = make_parser(__doc__).parse_args()
+    data, live = (TrainingData(args.corpus, args.cache, causal) for causal in (False, True))
+    ship(tcn_recipes.open_model(data), "onsets-open")
+    ship(tcn_recipes.causal_model(live), "onsets-causal")
+    ship(tcn_recipes.default_model(data), "onsets")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,54 @@
+"""The TCN: 8 folds of the Böck set, other instruments, and the causal and open models."""
+
+import numpy as np
+from sklearn.pipeline import Pipeline
+
+from benchmarks import tcn_recipes
+from benchmarks.common import N_FOLDS, make_parser, print_table
+from benchmarks.tcn_data import Examples, TrainingData
+from sklearn_onset import onset_f_measure, onset_scores
+
+
+def predict(detector: Pipeline, examples: Examples) -> np.ndarray:
+    return detector[1:].predict(examples[0])
+
+
+def score(detector: Pipeline, examples: Examples, tolerance: float = 0.05) -> float:
+    return onset_f_measure(examples[1], predict(detector, examples), tolerance=tolerance)
+
+
+def main() -> None:
+    args = make_parser(__doc__).parse_args()
+    data, live = (TrainingData(args.corpus, args.cache, causal) for causal in (False, True))
+    boeck = data.boeck
+    models = [tcn_recipes.fold_model(data, fold) for fold in range(N_FOLDS)]
+    times = boeck.gather(lambda fold: predict(models[fold], data.fold(fold)))
+    subsets = {"all": boeck.folds >= 0, "without fold 0": boeck.folds != 0}
+    subsets |= {name: boeck.categories == name for name in np.unique(boeck.categories)}
+    print_table(
+        ["Clips", "Precision", "Recall", "F", "F at ±50 ms"],
+        (
+            [
+                name,
+                *onset_scores(boeck.onsets[clips], times[clips], tolerance=0.025),
+                boeck.score(times, clips, 0.05),
+            ]
+            for name, clips in subsets.items()
+        ),
+    )
+    open_model = tcn_recipes.open_model(data)
+    rows = []
+    for name in tcn_recipes.OTHER_SETS:
+        scores = [score(model, data.named(name)) for model in models]
+        rows.append([name, np.mean(scores), min(scores), max(scores), score(open_model, data.named(name))])
+    print_table(["Set", "Mean of the fold models", "Worst", "Best", "Open model"], rows)
+    tests = {
+        "open, all clips": (open_model, data.folds_except(None)),
+        "causal, fold 0": (tcn_recipes.causal_model(live), live.fold(0)),
+    }
+    rows = [[name, score(*test, 0.025), score(*test)] for name, test in tests.items()]
+    print_table(["Model", "F at ±25 ms", "F at ±50 ms"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+"""How the TCN detectors are trained, for the shipped models and for their scores alike."""
+
+from typing import Any
+
+import torch
+from sklearn.pipeline import Pipeline
+
+from benchmarks.common import cached
+from benchmarks.tcn_data import Examples, TrainingData, together
+from sklearn_onset import make_tcn_detector
+
+OTHER_SETS = ("modal", "beatbox", "solfege")
+
+
+def _fit(data: TrainingData, examples: Examples, tuning: Examples, **options: Any) -> Pipeline:
+    """Train on ``examples``, and learn the threshold on the part ``tuning`` of them."""
+    detector = make_tcn_detector(causal=data.causal, random_state=0)
+    has_bfloat16 = torch.cpu._is_avx512_bf16_supported()
+    model = detector["model"].set_params(mixed_precision=has_bfloat16, **options).fit(*examples)
+    detector["peaks"].set_params(tolerance=0.025).fit(model.transform(tuning[0]), tuning[1])
+    return detector
+
+
+def open_model(data: TrainingData) -> Pipeline:
+    """Synthetic music and the free piano notes alone. The other models start from it."""
+
+    def fit() -> Pipeline:
+        examples = together(data.rendered(2), data.edges())
+        return _fit(data, examples, data.rendered(1), n_steps=3500)
+
+    return cached(data.cache / "tcn" / "open", fit)
+
+
+def _from_open(data: TrainingData, parts: list[Examples], tuning: Examples, n_steps: int) -> Pipeline:
+    examples = together(tuning, *parts, data.rendered(1), data.edges(), data.piano())
+    start = open_model(data)["model"].weights_
+    return _fit(data, examples, tuning, n_steps=n_steps, initial_weights=start)
+
+
+def fold_model(data: TrainingData, fold: int) -> Pipeline:
+    """The default's recipe, shorter, without one fold and without ``OTHER_SETS``."""
+    return cached(
+        data.cache / "tcn" / f"fold{fold}",
+        lambda: _from_open(data, [data.folds_except(fold, 6)], data.folds_except(fold), 3500),
+    )
+
+
+def default_model(data: TrainingData) -> Pipeline:
+    """All data. The small sets get more copies, but not solfege, whose labels come late."""
+
+    def fit() -> Pipeline:
+        others = [data.named("modal", 8), data.named("beatbox", 4), data.named("solfege", 1)]
+        tuning = together(data.folds_except(None), data.named("modal"), data.named("beatbox"))
+        return _from_open(data, [data.folds_except(None, 6), *others], tuning, 8000)
+
+    return cached(data.cache / "tcn" / "default", fit)
+
+
+def causal_model(data: TrainingData) -> Pipeline:
+    """Fold 0 is left out, so that the shipped model is the one that is scored."""
+
+    def fit() -> Pipeline:
+        tuning = data.folds_except(0)
+        others = [data.named("modal", 3), data.named("beatbox", 1), data.edges()]
+        return _fit(data, together(tuning, data.folds_except(0, 3), *others), tuning, n_steps=3000)
+
+    return cached(data.cache / "causal" / "model", fit)

@@ -1,0 +1,122 @@
+"""Scores of segments (Mauch et al. 2011, section 5).
+
+``y_true`` and ``y_pred`` hold one structured array of segments per recording. Scores count
+seconds, not frames, pooled over the recordings. Only time that ``y_true`` labels counts.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sklearn_onset.core.segments import Segments, as_segments, join_equal
+from sklearn_onset.core.types import FloatArray, IntArray
+from sklearn_onset.metrics.counts import check_lengths
+
+
+class ClassScores(NamedTuple):
+    """The scores of one label against all others."""
+
+    accuracy: float
+    precision: float
+    recall: float
+    specificity: float
+
+
+def _owner(segments: Segments, times: FloatArray) -> IntArray:
+    """The index of the segment around each time, or -1."""
+    index = np.searchsorted(segments["start"], times, side="right") - 1
+    return np.where(times < np.r_[segments["end"], 0][index], index, -1)
+
+
+def _overlaps(y_true: Any, y_pred: Any) -> Iterator[tuple[FloatArray, Any, Any]]:
+    """For each recording: lengths of the pieces between all bounds, their segments and labels."""
+    check_lengths(y_true, y_pred)
+    for i, (true, found) in enumerate(zip(y_true, y_pred, strict=True)):
+        pair = as_segments(true, f"y_true[{i}]"), as_segments(found, f"y_pred[{i}]")
+        both = [join_equal(segments) for segments in pair]
+        bounds = np.unique(np.concatenate([s[edge] for s in both for edge in ("start", "end")]))
+        owners = np.array([_owner(s, (bounds[1:] + bounds[:-1]) / 2) for s in both])
+        labels = np.array([np.append(s["label"], "")[o] for s, o in zip(both, owners, strict=True)])
+        counted = owners[0] >= 0
+        yield np.diff(bounds)[counted], owners[:, counted], labels[:, counted]
+
+
+def _pooled(y_true: Any, y_pred: Any) -> tuple[FloatArray, Any]:
+    lengths, _, labels = zip(*_overlaps(y_true, y_pred), strict=True)
+    return np.concatenate(lengths), np.hstack(labels)
+
+
+def _share(lengths: FloatArray, part: Any, whole: Any = slice(None)) -> float:
+    total = lengths[whole].sum()
+    return float((lengths * part)[whole].sum() / total) if total else 0.0
+
+
+def label_accuracy(y_true: Any, y_pred: Any) -> float:
+    """Compute the share of the time that has the right label.
+
+    Parameters
+    ----------
+    y_true, y_pred : sequence of n_recordings arrays of segments
+
+    Examples
+    --------
+    >>> from sklearn_onset import label_accuracy, make_segments
+    >>> label_accuracy([make_segments([0, 1], [1, 4], ["a", "b"])], [make_segments(0, 4, "b")])
+    0.75
+    """
+    lengths, (true, found) = _pooled(y_true, y_pred)
+    return _share(lengths, true == found)
+
+
+def label_scores(y_true: Any, y_pred: Any, label: str = "vocal") -> ClassScores:
+    """Compute accuracy, precision, recall and specificity of one label against all others.
+
+    Parameters
+    ----------
+    y_true, y_pred : sequence of n_recordings arrays of segments
+    label : str, default="vocal"
+
+    Returns
+    -------
+    accuracy, precision, recall, specificity : float
+        As a named tuple. A ratio with nothing to count is 0.
+
+    Examples
+    --------
+    >>> from sklearn_onset import label_scores, make_segments
+    >>> label_scores([make_segments([0, 1], [1, 4], ["a", "b"])], [make_segments(0, 4, "b")], "b")
+    ClassScores(accuracy=0.75, precision=0.75, recall=1.0, specificity=0.0)
+    """
+    lengths, labels = _pooled(y_true, y_pred)
+    true, found = labels == label
+    return ClassScores(
+        _share(lengths, true == found),
+        _share(lengths, true, found),
+        _share(lengths, found, true),
+        _share(lengths, ~found, ~true),
+    )
+
+
+def segmentation_accuracy(y_true: Any, y_pred: Any) -> float:
+    """Compute one minus the larger directional Hamming distance, which judges the bounds alone.
+
+    Parameters
+    ----------
+    y_true, y_pred : sequence of n_recordings arrays of segments
+        The recordings' scores are weighted by their lengths.
+
+    Examples
+    --------
+    >>> from sklearn_onset import make_segments, segmentation_accuracy
+    >>> truth = make_segments([0, 1], [1, 4], ["a", "b"])
+    >>> segmentation_accuracy([truth], [make_segments([0, 1], [1, 4], ["b", "a"])])
+    1.0
+    """
+    agreed = total = 0.0
+    for lengths, owners, _ in _overlaps(y_true, y_pred):
+        longest = np.zeros((2, owners.max(initial=0) + 2))
+        for side in (0, 1):
+            np.maximum.at(longest[side], owners[side], lengths)
+        agreed, total = agreed + longest.sum(axis=1).min(), total + lengths.sum()
+    return float(agreed / total) if total else 0.0

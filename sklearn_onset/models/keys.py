@@ -1,0 +1,154 @@
+"""Onset, sounding and velocity of each piano key in each frame."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+import torch
+from sklearn.base import TransformerMixin
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from sklearn_onset.core.base import Estimator, draw_seed, make_generator, takes_recordings
+from sklearn_onset.core.frames import Frames, frames_table, join
+from sklearn_onset.core.notes import LOWEST_KEY, N_KEYS, Notes, check_piano_notes, midi_to_hz
+from sklearn_onset.core.parameters import COUNT, Rule
+from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
+from sklearn_onset.core.validation import check_frames
+from sklearn_onset.models import networks
+from sklearn_onset.models.key_module import BINS_PER_KEY, CONTEXT, KeyNet
+from sklearn_onset.models.timeline import Timeline, windows
+
+_WINDOW = 128  # frames of a training window
+_CHUNK = 160  # frames predicted at once, which stay in the processor's cache
+_ONSET_WEIGHT = 4
+
+
+def key_targets(notes: Notes, frames: Frames) -> FloatArray:
+    """Onset, sounding and velocity as ``(n_frames, 3 * 88)``. Velocity is -1 away from onsets."""
+    target = np.zeros((frames.n_frames + 3, 3, N_KEYS), np.float16)
+    target[:, 2] = -1
+    for onset, offset, pitch, velocity in notes[notes["onset"] <= frames.duration].tolist():
+        key, position = pitch - LOWEST_KEY, onset * frames.frame_rate
+        near = np.arange(max(round(position) - 1, 0), round(position) + 2)
+        bump = np.clip(1.5 - np.abs(near - position), 0, 1)
+        target[near, 0, key] = np.maximum(target[near, 0, key], bump)
+        target[round(position) : round(offset * frames.frame_rate) + 1, 1, key] = 1
+        target[near, 2, key] = velocity / 127
+    return target[: frames.n_frames].reshape(frames.n_frames, -1)
+
+
+class _KeyLoss(networks.MaskedCrossEntropy):
+    def forward(self, logits: torch.Tensor, target: torch.Tensor) -> torch.Tensor:
+        onset, sounding, velocity = map(super().forward, logits.chunk(3, 2), target.chunk(3, 2))
+        return _ONSET_WEIGHT * onset + 0.25 * sounding + 0.03 * velocity
+
+
+def _spectrum(row: ObjectArray) -> Frames:
+    frames = join(row)
+    wanted = midi_to_hz(LOWEST_KEY + (np.arange(frames.n_features) - 2) / BINS_PER_KEY)
+    if frames.frequencies is None or not np.allclose(frames.frequencies, wanted, rtol=5e-3):
+        raise ValueError(
+            f"KeyNetwork takes one constant-Q spectrum with 36 bins an octave from "
+            f"{wanted[0]:.2f} Hz. Use the features of make_piano_transcriber."
+        )
+    return frames
+
+
+class KeyNetwork(TransformerMixin, Estimator):
+    """A piano network that reads the spectrum at each key's partials, with weights shared by all.
+
+    It takes the constant-Q spectrum of :func:`make_piano_transcriber`, and learns from notes.
+    ``transform`` gives three cells of 88 columns: the probability that a key is struck, that it
+    sounds, and its velocity over 127.
+
+    Parameters
+    ----------
+    n_channels : int, default=32
+        Features of each key in the hidden layers.
+    n_steps : int, default=1000
+        Gradient steps.
+    batch_size : int, default=4
+        Windows of 128 frames in each step.
+    learning_rate : float, default=0.008
+        Peak rate of the Muon optimiser, which falls to zero by the last step.
+    weight_decay : float, default=0.03
+    initial_weights : dict of arrays, optional
+        The ``weights_`` of a network of the same size, for fine-tuning.
+    mixed_precision : bool, default=False
+        Train in bfloat16. Faster on processors that have it, and far slower on others.
+    random_state : int or RandomState, optional
+        Fixes the first weights and the batches.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+    loss_curve_ : ndarray of shape (n_steps,)
+    frame_rate_ : float
+
+    References
+    ----------
+    Bittner et al. (2017), "Deep salience representations for F0 estimation in polyphonic music",
+    for harmonic stacking; Hawthorne et al. (2018), "Onsets and frames", for the three outputs.
+
+    Examples
+    --------
+    >>> from sklearn_onset import load_pretrained, make_music
+    >>> load_pretrained("piano")[:-1].transform(make_music(1)[0])[0, 0]
+    Frames(251 frames x 88 features at 50 Hz)
+    """
+
+    _rules: ClassVar[dict[str, Rule]] = {"n_channels": COUNT, **networks.TRAINING_RULES}
+
+    def __init__(
+        self,
+        n_channels: int = 32,
+        *,
+        n_steps: int = 1000,
+        batch_size: int = 4,
+        learning_rate: float = 0.008,
+        weight_decay: float = 0.03,
+        initial_weights: Mapping[str, FloatArray] | None = None,
+        mixed_precision: bool = False,
+        random_state: Seed = None,
+    ) -> None:
+        self.n_channels = n_channels
+        self.n_steps = n_steps
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.weight_decay = weight_decay
+        self.initial_weights = initial_weights
+        self.mixed_precision = mixed_precision
+        self.random_state = random_state
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Fit on ``Frames`` of shape ``(n_recordings, 1)``, and the notes of each recording."""
+        self._check_parameters()
+        spectra = [_spectrum(row) for row in check_frames(X)]
+        notes = check_piano_notes(y, [frames.duration for frames in spectra])
+        targets = list(map(key_targets, notes, spectra))
+        timeline = Timeline([[frames.values] for frames in spectra], targets, (CONTEXT, CONTEXT))
+        rng = make_generator(self.random_state)
+        module = networks.create(lambda: KeyNet(self.n_channels), draw_seed(rng))
+        if self.initial_weights is not None:
+            networks.set_weights(module, self.initial_weights)
+        self.loss_curve_ = networks.train(
+            module, lambda: timeline.draw(self.batch_size, _WINDOW, rng), self, self.n_steps, _KeyLoss
+        )
+        self.weights_, self.frame_rate_ = networks.get_weights(module), spectra[0].frame_rate
+        return self
+
+    def transform(self, X: Any) -> ObjectArray:
+        """Compute the activations, as an array of ``Frames`` of shape ``(n_recordings, 3)``."""
+        check_is_fitted(self)
+        module = networks.create(lambda: KeyNet(self.n_channels))
+        networks.set_weights(module, self.weights_)
+        rows = []
+        for frames in map(_spectrum, check_frames(X, frame_rate=self.frame_rate_)):
+            chunks = windows([frames.values], (CONTEXT, CONTEXT), _CHUNK)
+            values = np.vstack([networks.probabilities(module, chunk) for chunk in chunks])
+            rows.append([frames.with_values(part) for part in np.hsplit(values, 3)])
+        return frames_table(rows)
+
+    def __sklearn_tags__(self) -> Tags:
+        return takes_recordings(super().__sklearn_tags__())

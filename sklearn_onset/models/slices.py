@@ -1,0 +1,167 @@
+"""The onset and pitch networks of Wang, Zhou and Yan (2017)."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+from scipy.special import logit
+
+from sklearn_onset.core.base import draw_seed, make_generator
+from sklearn_onset.core.frames import join
+from sklearn_onset.core.parameters import Rule, number, one_of
+from sklearn_onset.core.types import FloatArray, IntArray, ObjectArray, Seed
+from sklearn_onset.models import networks
+from sklearn_onset.models.classifier import FrameClassifier
+from sklearn_onset.models.slice_modules import MODULES, SLICE
+from sklearn_onset.models.timeline import Timeline, stack_planes, windows
+
+_HALF = SLICE // 2
+_RUN = 32  # neighbouring slices trained on together, which share their convolutions
+_CHUNK = 256  # slices predicted at once
+
+
+def _slice(values: FloatArray, frame: int) -> FloatArray:
+    return stack_planes([values], frame - _HALF, frame + _HALF + 1)
+
+
+class SliceClassifier(FrameClassifier):
+    """A network that judges a frame from the slice of nine frames around it.
+
+    Alone it is an onset model like any other. :class:`NoteRecogniser` also uses one with 88
+    outputs for the pitches at each onset. The cells of a recording are joined.
+
+    Parameters
+    ----------
+    network : {"cnn", "dnn", "lstm"}, default="cnn"
+        The paper's convolutional network, or one of its two baselines.
+    dropout : float, default=0.2
+        Before the last layer. The paper has 0.5.
+    n_steps : int, default=500
+        Gradient steps.
+    batch_size : int, default=256
+        Slices in each step.
+    learning_rate : float, default=0.004
+        Peak rate of the Muon optimiser, which falls to zero by the last step.
+    weight_decay : float, default=0.03
+    target_width : float, default=0.015
+        Width in seconds of the Gaussian target on each onset.
+    initial_weights : dict of arrays, optional
+        The ``weights_`` of a network of the same shape, to adapt it.
+    mixed_precision : bool, default=False
+        Train in bfloat16. Faster on processors that have it, and far slower on others.
+    cv : int or splitter, optional
+        Cross-fit the activations of ``fit_transform`` over these splits of the recordings.
+    random_state : int or RandomState, optional
+        Fixes the first weights, the batches and the dropout.
+
+    Attributes
+    ----------
+    weights_ : dict of arrays
+    loss_curve_ : ndarray of shape (n_steps,)
+    classes_ : ndarray of shape (2,)
+    n_features_in_ : int
+    frame_rate_ : float
+
+    References
+    ----------
+    Q. Wang, R. Zhou and Y. Yan (2017), "A two-stage approach to note-level transcription of a
+    specific piano", sections 2.1 and 3.2.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_onset import SliceClassifier
+    >>> X = np.random.default_rng(0).normal(size=(300, 2))
+    >>> model = SliceClassifier("dnn", n_steps=30, random_state=0)
+    >>> model.fit(X, X[:, 0] > 0).score(X, X[:, 0] > 0) > 0.9
+    True
+    """
+
+    _rules: ClassVar[dict[str, Rule]] = {
+        "network": one_of(*MODULES),
+        "dropout": number(at_least=0, at_most=0.9),
+        **networks.TRAINING_RULES,
+    }
+
+    def __init__(
+        self,
+        network: str = "cnn",
+        *,
+        dropout: float = 0.2,
+        n_steps: int = 500,
+        batch_size: int = 256,
+        learning_rate: float = 0.004,
+        weight_decay: float = 0.03,
+        target_width: float = 0.015,
+        initial_weights: Mapping[str, FloatArray] | None = None,
+        mixed_precision: bool = False,
+        cv: Any = None,
+        random_state: Seed = None,
+    ) -> None:
+        self.network = network
+        self.dropout = dropout
+        self.n_steps = n_steps
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.weight_decay = weight_decay
+        self.target_width = target_width
+        self.initial_weights = initial_weights
+        self.mixed_precision = mixed_precision
+        self.cv = cv
+        self.random_state = random_state
+
+    def _build(self, n_outputs: int, seed: int = 0) -> Any:
+        kind = MODULES[self.network]
+        return networks.create(lambda: kind(self.n_features_in_, n_outputs, self.dropout), seed)
+
+    def _module(self) -> Any:
+        module = self._build(len(self.weights_["head.bias"]))
+        return networks.set_weights(module, self.weights_).eval()
+
+    def _train(self, draw: networks.DrawBatch, targets: FloatArray, seed: int) -> None:
+        module = self._build(targets.shape[1], seed)
+        module.head.bias.data[:] = float(logit(targets.mean(dtype=float).clip(1e-3, 0.999)))
+        if self.initial_weights is not None:
+            networks.set_weights(module, self.initial_weights)
+        self.loss_curve_ = networks.train(module, draw, self, self.n_steps)
+        self.weights_ = networks.get_weights(module)
+
+    def _fit(self, table: ObjectArray, targets: list[FloatArray]) -> None:
+        rng = make_generator(self.random_state)
+        timeline = Timeline([[join(row).values] for row in table], targets, (_HALF, _HALF))
+        n_runs = -(-self.batch_size // _RUN)
+        self._train(lambda: timeline.draw(n_runs, _RUN, rng), np.vstack(targets), draw_seed(rng))
+
+    def _fit_at(self, X: Any, frames: Sequence[IntArray], targets: Sequence[FloatArray]) -> None:
+        """Learn from the slices at ``frames`` alone, each moved at random by up to one frame."""
+        self._check_parameters()
+        values = [join(row).values for row in self._check_table(X, reset=True)]
+        places = np.array([(i, frame) for i, some in enumerate(frames) for frame in some])
+        rng, target = make_generator(self.random_state), np.vstack(targets)
+
+        def draw() -> tuple[FloatArray, FloatArray]:
+            chosen = rng.integers(len(places), size=self.batch_size)
+            moved = places[chosen] + np.outer(rng.integers(-1, 2, len(chosen)), [0, 1])
+            slices = np.stack([_slice(values[i], frame) for i, frame in moved.tolist()])
+            return slices, target[chosen, None]
+
+        self.classes_ = np.array([0, 1])
+        self._train(draw, target, draw_seed(rng))
+
+    def _activate(self, table: ObjectArray) -> list[FloatArray]:
+        module, activations = self._module(), []
+        for row in table:
+            chunks = windows([join(row).values], (_HALF, _HALF), _CHUNK)
+            activations.append(np.vstack([networks.probabilities(module, c) for c in chunks]))
+        return activations
+
+    def _activate_at(self, X: Any, frames: Sequence[IntArray]) -> list[FloatArray]:
+        """The outputs ``(n_slices, n_outputs)`` at the given frames of each recording."""
+        module, activations = self._module(), []
+        for row, some in zip(self._check_table(X, reset=False), frames, strict=True):
+            values, parts = join(row).values, [np.empty((0, module.head.out_features), np.float32)]
+            for start in range(0, len(some), _CHUNK):
+                slices = np.stack([_slice(values, frame) for frame in some[start:][:_CHUNK]])
+                parts.append(networks.probabilities(module, slices))
+            activations.append(np.vstack(parts))
+        return activations

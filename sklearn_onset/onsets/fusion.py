@@ -1,0 +1,184 @@
+"""Fusion of whole detectors at the level of their decisions."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from sklearn.base import MetaEstimatorMixin, clone
+from sklearn.pipeline import Pipeline
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from sklearn_onset.core.base import Estimator, takes_recordings
+from sklearn_onset.core.frames import object_array
+from sklearn_onset.core.parameters import COUNT, NON_NEGATIVE, Rule, sequence_of
+from sklearn_onset.core.types import FloatArray, ObjectArray
+from sklearn_onset.core.validation import check_recordings
+from sklearn_onset.metrics.onsets import onset_f_measure
+from sklearn_onset.onsets.peak_picker import PeakPicker
+
+_NAMED_DETECTOR = Rule(
+    "a (name, detector) pair",
+    lambda pair: (
+        isinstance(pair, tuple | list)
+        and len(pair) == 2
+        and isinstance(pair[0], str)
+        and (pair[1] == "drop" or hasattr(pair[1], "predict"))
+    ),
+)
+
+
+def fuse(decisions: Sequence[FloatArray], distance: float, min_votes: int) -> FloatArray:
+    """Merge the detections within ``distance`` of a first one, if enough detectors share them."""
+    events = sorted((time, i) for i, times in enumerate(decisions) for time in times.tolist())
+    onsets, first = [], 0
+    while first < len(events):
+        stop = first + 1
+        while stop < len(events) and events[stop][0] - events[first][0] <= distance:
+            stop += 1
+        times, voters = zip(*events[first:stop], strict=True)
+        if len(set(voters)) >= min_votes:
+            onsets.append(sum(times) / len(times))
+            first = stop
+        else:
+            first += 1
+    return np.array(onsets)
+
+
+def _options(detector: Any, X: Any, y: Any) -> dict[float | None, ObjectArray]:
+    """Fit a detector, and return its onsets at each threshold worth trying; its best one first."""
+    if not (isinstance(detector, Pipeline) and isinstance(detector[-1], PeakPicker)):
+        return {None: detector.fit(X, y).predict(X)}
+    activations = detector[:-1].fit_transform(X, y)
+    picker = clone(detector[-1].fit(activations, y))
+    best = picker.set_params(threshold="auto").fit(activations, y).threshold_
+    thresholds = best * np.r_[1, 2 ** np.linspace(-2, 2, 24)]
+    return {float(t): picker.set_params(threshold=t).predict(activations) for t in thresholds}
+
+
+class OnsetFusion(MetaEstimatorMixin, Estimator):
+    """Pool the onsets of several detectors, whose activations need not be aligned in time.
+
+    With labels, ``fit`` sets the threshold of every pipeline that ends in a :class:`PeakPicker`,
+    one after the other and round after round, to give the fusion its best F-measure. Without
+    labels they keep their own.
+
+    Parameters
+    ----------
+    detectors : list of (str, estimator)
+        Each goes from recordings to onset times. As in a ``FeatureUnion``, parameters are
+        reached as ``name__parameter``, and ``"drop"`` leaves a detector out.
+    distance : float, default=0.04
+        Detections within this many seconds are one onset, at their mean.
+    min_votes : int, default=1
+        Number of detectors that must agree on an onset.
+    tolerance : float, default=0.05
+        Largest distance of a hit from its annotation in seconds, for ``fit`` and ``score``.
+
+    Attributes
+    ----------
+    detectors_ : dict
+        The fitted detectors by name, with their learned thresholds.
+
+    References
+    ----------
+    Benetos and Stylianou (2010), section III-D.
+
+    Examples
+    --------
+    >>> from sklearn.pipeline import make_pipeline
+    >>> from sklearn_onset import ComplexDomainTransformer, OnsetFusion, PeakPicker
+    >>> from sklearn_onset import SuperFluxTransformer, make_music
+    >>> X, y = make_music(4, random_state=0)
+    >>> fusion = OnsetFusion([
+    ...     ("flux", make_pipeline(SuperFluxTransformer(), PeakPicker(rule="benetos"))),
+    ...     ("complex", make_pipeline(ComplexDomainTransformer(), PeakPicker(rule="benetos"))),
+    ... ])
+    >>> fusion.fit(X[:2], y[:2]).score(X[2:], y[2:]) > 0.7
+    True
+    """
+
+    _rules: ClassVar[dict[str, Rule]] = {
+        "detectors": sequence_of(_NAMED_DETECTOR),
+        "distance": NON_NEGATIVE,
+        "min_votes": COUNT,
+        "tolerance": NON_NEGATIVE,
+    }
+
+    def __init__(
+        self,
+        detectors: Sequence[tuple[str, Any]],
+        *,
+        distance: float = 0.04,
+        min_votes: int = 1,
+        tolerance: float = 0.05,
+    ) -> None:
+        self.detectors = detectors
+        self.distance = distance
+        self.min_votes = min_votes
+        self.tolerance = tolerance
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the parameters; with ``deep``, also each detector and its parameters."""
+        parameters = super().get_params(deep=False)
+        if deep and self._rules["detectors"].accepts(self.detectors):
+            for name, detector in self.detectors:
+                inner = {} if detector == "drop" else detector.get_params()
+                parameters |= {name: detector, **{f"{name}__{k}": v for k, v in inner.items()}}
+        return parameters
+
+    def set_params(self, **params: Any) -> Self:
+        """Set parameters, replace a detector by its name, or set ``name__parameter``."""
+        self.detectors = params.pop("detectors", self.detectors)
+        if self._rules["detectors"].accepts(self.detectors) and {*params} & {*dict(self.detectors)}:
+            self.detectors = [(name, params.pop(name, old)) for name, old in self.detectors]
+        return super().set_params(**params)
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Fit the detectors on recordings, and with their onset times learn the thresholds."""
+        self._check_parameters()
+        X = check_recordings(X)
+        if len(dict(self.detectors)) < len(self.detectors):
+            raise ValueError("Each of the detectors needs a name of its own.")
+        detectors = {name: clone(part) for name, part in self.detectors if part != "drop"}
+        if self.min_votes > len(detectors):
+            raise ValueError(f"min_votes exceeds the number of detectors, {len(detectors)}.")
+        if y is None:
+            for detector in detectors.values():
+                detector.fit(X)
+        else:
+            options = [_options(detector, X, y) for detector in detectors.values()]
+            for detector, value in zip(detectors.values(), self._ascend(options, y), strict=True):
+                if value is not None:
+                    detector[-1].threshold = detector[-1].threshold_ = value
+        self.detectors_ = detectors
+        return self
+
+    def _ascend(self, options: list[dict[float | None, ObjectArray]], y: Any) -> list[float | None]:
+        def score(choice: list[float | None]) -> float:
+            onsets = self._fuse([times[t] for times, t in zip(options, choice, strict=True)])
+            return onset_f_measure(y, onsets, tolerance=self.tolerance)
+
+        best, previous = [next(iter(times)) for times in options], None
+        while best != previous:
+            previous = best
+            for i, times in enumerate(options):
+                best = max([best, *([*best[:i], t, *best[i + 1 :]] for t in times)], key=score)
+        return best
+
+    def _fuse(self, decisions: list[ObjectArray]) -> ObjectArray:
+        recordings = zip(*decisions, strict=True)
+        return object_array(fuse(times, self.distance, self.min_votes) for times in recordings)
+
+    def predict(self, X: Any) -> ObjectArray:
+        """Return an object array with each recording's onset times in seconds."""
+        check_is_fitted(self)
+        X = check_recordings(X)
+        return self._fuse([detector.predict(X) for detector in self.detectors_.values()])
+
+    def score(self, X: Any, y: Any) -> float:
+        """Return the F-measure at ``tolerance``, pooled over the recordings."""
+        return onset_f_measure(y, self.predict(X), tolerance=self.tolerance)
+
+    def __sklearn_tags__(self) -> Tags:
+        return takes_recordings(super().__sklearn_tags__())

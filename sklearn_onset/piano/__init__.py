@@ -1,0 +1,1 @@
+"""Piano transcription: note recognition, verification and presets."""

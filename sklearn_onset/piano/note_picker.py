@@ -1,0 +1,90 @@
+"""From the activations of the keys to notes."""
+
+from typing import Any, Self
+
+import numpy as np
+from sklearn.utils.validation import check_is_fitted
+
+from sklearn_onset.core.frames import object_array
+from sklearn_onset.core.maxima import keep_apart, local_maxima
+from sklearn_onset.core.notes import LOWEST_KEY, N_KEYS, check_piano_notes, make_notes
+from sklearn_onset.core.types import ObjectArray
+from sklearn_onset.core.validation import check_frames
+from sklearn_onset.piano.base import Candidates, NoteEstimator
+
+_THRESHOLDS = np.linspace(0.1, 0.9, 33)
+_FASTEST_REPEAT = 0.055  # seconds
+_SHORTEST_NOTE = 0.04  # seconds
+
+
+def pick_notes(row: ObjectArray, threshold: float) -> Candidates:
+    """A note for each peak of a key's onset curve, until it stops sounding or is struck again."""
+    if [cell.n_features for cell in row] != [N_KEYS] * 3:
+        raise ValueError("NotePicker takes the three cells of 88 columns that KeyNetwork gives.")
+    (struck, sounding, velocity), rate = (cell.values for cell in row), row[0].frame_rate
+    rows = [np.empty((0, 5))]
+    for key in np.flatnonzero(struck.max(axis=0) > threshold):
+        starts, heights = local_maxima(struck[:, key].astype(float), interpolate=True)
+        starts, heights = starts[heights > threshold], heights[heights > threshold]
+        kept = keep_apart(starts, heights, _FASTEST_REPEAT * rate)
+        starts, heights, frames = starts[kept], heights[kept], starts[kept].round().astype(int)
+        silent = np.r_[np.flatnonzero(sounding[:, key] < 0.5), len(struck) + 2]
+        stops = np.maximum(silent[np.searchsorted(silent, frames + 2)] - 1, starts + _SHORTEST_NOTE * rate)
+        stops = np.minimum(stops, np.r_[starts[1:], row[0].duration * rate][: len(starts)])
+        levels = (127 * velocity[frames, key]).round().clip(1, 127)
+        pitches = np.full(len(starts), LOWEST_KEY + key)
+        rows.append(np.c_[starts / rate, stops / rate, pitches, levels, heights])
+    table = np.vstack(rows)
+    table = table[np.lexsort((table[:, 2], table[:, 0]))]
+    return make_notes(*table[:, :4].T), table[:, 4]
+
+
+class NotePicker(NoteEstimator):
+    """Turn the activations of a :class:`KeyNetwork` into notes with offsets and velocities.
+
+    Parameters
+    ----------
+    threshold : float or "auto", default="auto"
+        Least probability of an onset. ``"auto"`` learns the one with the best F-measure in
+        ``fit``. A number needs no ``fit``.
+    tolerance : float, default=0.05
+        Largest error of a right note's onset in seconds, for ``fit`` and ``score``.
+
+    Attributes
+    ----------
+    threshold_ : float
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_onset import Frames, NotePicker
+    >>> struck, sounding, velocity = np.zeros((3, 10, 88))
+    >>> struck[2, 39], sounding[2:7, 39], velocity[2, 39] = 1, 1, 100 / 127
+    >>> cells = [Frames(values, 10) for values in (struck, sounding, velocity)]
+    >>> NotePicker(0.5).predict([cells])[0].tolist()
+    [(0.2, 0.6, 60, 100)]
+    """
+
+    def __init__(self, threshold: float | str = "auto", tolerance: float = 0.05) -> None:
+        self.threshold = threshold
+        self.tolerance = tolerance
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the threshold from ``Frames`` of shape ``(n_recordings, 3)`` and their notes."""
+        self._check_parameters()
+        table = check_frames(X)
+        if self.threshold == "auto":
+            notes = check_piano_notes(y, [row[0].duration for row in table])
+            candidates = [pick_notes(row, _THRESHOLDS[0]) for row in table]
+            self.threshold_ = self._best_threshold(candidates, notes, _THRESHOLDS)
+        self.threshold_ = self._threshold()
+        return self
+
+    def predict(self, X: Any) -> ObjectArray:
+        """Return an object array with the notes of each recording."""
+        self._check_parameters()
+        check_is_fitted(self)
+        return object_array(pick_notes(row, self._threshold())[0] for row in check_frames(X))
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return self.threshold != "auto" or hasattr(self, "threshold_")

@@ -1,0 +1,1 @@
+"""Finding singing and solos: label schemes and presets."""
