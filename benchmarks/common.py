@@ -2,7 +2,10 @@
 
 import argparse
 import csv
+import json
+import os
 import resource
+import subprocess
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -16,6 +19,7 @@ from sklearn_onset import load_onset_folder, merge_onsets, onset_f_measure, save
 from sklearn_onset.core.frames import object_array
 
 N_FOLDS = 8
+ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def make_parser(description: str | None) -> argparse.ArgumentParser:
@@ -80,6 +84,23 @@ class Boeck:
     ) -> float:
         """The pooled F-measure of one array of times per clip."""
         return onset_f_measure(self.onsets[subset], times[subset], tolerance=tolerance)
+
+
+def run_peer(python: Path, task: str, paths: Iterable[Path], repeats: int = 3) -> dict[str, Any]:
+    """Run a task of ``peers.py`` with another interpreter, and return what it measured."""
+    script = Path(__file__).with_name("peers.py")
+    command = [python, "-P", script, task, str(repeats), *paths]
+    done = subprocess.run(command, capture_output=True, text=True, env=ONE_THREAD)
+    if done.returncode:
+        raise RuntimeError(f"{task} failed:\n{done.stderr}")
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def has_bfloat16() -> bool:
+    """Whether mixed precision is fast on this processor."""
+    import torch
+
+    return bool(torch.cpu._is_avx512_bf16_supported())
 
 
 def read_index(folder: Path) -> list[dict[str, str]]:

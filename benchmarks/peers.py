@@ -26,7 +26,9 @@ def madmom_cnn() -> Task:
     from madmom.features import onsets
 
     network = onsets.CNNOnsetProcessor()
-    picker = onsets.OnsetPeakPickingProcessor(threshold=0.54, smooth=0.05, pre_max=0.01, post_max=0.01)
+    picker = onsets.OnsetPeakPickingProcessor(
+        threshold=0.54, smooth=0.05, pre_max=0.01, post_max=0.01
+    )
     return lambda path: picker(network(Signal(*read(path))))
 
 
@@ -36,7 +38,12 @@ def madmom_superflux() -> Task:
     from madmom.features import onsets
 
     flux = onsets.SpectralOnsetProcessor(
-        "superflux", fps=200, filterbank=LogarithmicFilterbank, num_bands=24, log=np.log10, norm_filters=False
+        "superflux",
+        fps=200,
+        filterbank=LogarithmicFilterbank,
+        num_bands=24,
+        log=np.log10,
+        norm_filters=False,
     )
     picker = onsets.OnsetPeakPickingProcessor(
         threshold=1.1, pre_max=0.01, post_max=0.05, pre_avg=0.15, fps=200

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.common import cached
 from benchmarks.rendering.piano import piano_music
-from sklearn_onset import Audio, load_audio, make_notes, make_piano_transcriber
+from sklearn_onset import Audio, load_audio, make_notes, make_piano_transcriber, read_notes
 from sklearn_onset.core.frames import object_array
 
 _PART = 300  # pieces in a cached file
@@ -32,7 +32,7 @@ def maps(corpus: Path, start: float = 0, stop: float = 30) -> tuple[list[Audio],
     """A stretch of each MAPS piece with its notes. The first 30 s are the test set."""
     X, y = [], []
     for path in sorted((corpus / "piano" / "maps").glob("*.ogg")):
-        audio, rows = load_audio(path), np.loadtxt(path.with_suffix(".tsv"))
+        audio, rows = load_audio(path), np.array(read_notes(path.with_suffix(".tsv")).tolist())
         rate, end = audio.sample_rate, min(stop, audio.duration)
         rows = rows[(rows[:, 0] >= start) & (rows[:, 0] < end)]
         X.append(Audio(audio.samples[round(start * rate) : round(end * rate)], rate))

@@ -11,9 +11,8 @@ from sklearn_onset.pretrained.loading import WEIGHTS
 
 def ship(detector: Pipeline, name: str) -> None:
     """Save a detector with parameters under which its ``fit`` fine-tunes it."""
-    model, peaks = detector["model"], detector["peaks"]
-    model.set_params(initial_weights=model.weights_, n_steps=60, learning_rate=0.001, weight_decay=0)
-    model.set_params(mixed_precision=False)
+    detector["model"].keep_for_fine_tuning()
+    peaks = detector["peaks"]
     # A few seconds of labels would give a worse threshold than this one.
     peaks.set_params(threshold=peaks.threshold_, tolerance=0.05)
     save_weights(detector, WEIGHTS / name)

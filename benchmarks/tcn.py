@@ -40,10 +40,13 @@ def main() -> None:
     rows = []
     for name in tcn_recipes.OTHER_SETS:
         scores = [score(model, data.named(name)) for model in models]
-        rows.append([name, np.mean(scores), min(scores), max(scores), score(open_model, data.named(name))])
+        rows.append(
+            [name, np.mean(scores), min(scores), max(scores), score(open_model, data.named(name))]
+        )
     print_table(["Set", "Mean of the fold models", "Worst", "Best", "Open model"], rows)
     tests = {
         "open, all clips": (open_model, data.folds_except(None)),
+        "open, without fold 0": (open_model, data.folds_except(0)),
         "causal, fold 0": (tcn_recipes.causal_model(live), live.fold(0)),
     }
     rows = [[name, score(*test, 0.025), score(*test)] for name, test in tests.items()]

@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import soundfile
 
 from benchmarks.common import N_FOLDS, Boeck, cached, load_onsets
-import soundfile
 from benchmarks.rendering.pieces import rendered_music
 from sklearn_onset import Audio, AugmentedDetector, load_audio, make_tcn_detector, merge_onsets
 from sklearn_onset.core.audio import DeferredAudio
@@ -85,7 +85,9 @@ class TrainingData:
         """Seconds 30 to 70 of the MAPS pieces, whose first 30 s are kept for testing."""
         paths = sorted((self.corpus / "piano" / "maps").glob("*.ogg"))
         labels = (merge_onsets(np.loadtxt(path.with_suffix(".tsv"))[:, 0]) for path in paths)
-        X, y = zip(*(_excerpt(*pair, 30, 40) for pair in zip(paths, labels, strict=True)), strict=True)
+        X, y = zip(
+            *(_excerpt(*pair, 30, 40) for pair in zip(paths, labels, strict=True)), strict=True
+        )
         return self._get("piano", X, y, 2, mixing=0)
 
     def _get(self, name: str, X: Any, y: Any, n_copies: int, **options: float) -> Examples:

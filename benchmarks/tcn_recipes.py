@@ -2,10 +2,9 @@
 
 from typing import Any
 
-import torch
 from sklearn.pipeline import Pipeline
 
-from benchmarks.common import cached
+from benchmarks.common import cached, has_bfloat16
 from benchmarks.tcn_data import Examples, TrainingData, together
 from sklearn_onset import make_tcn_detector
 
@@ -15,8 +14,7 @@ OTHER_SETS = ("modal", "beatbox", "solfege")
 def _fit(data: TrainingData, examples: Examples, tuning: Examples, **options: Any) -> Pipeline:
     """Train on ``examples``, and learn the threshold on the part ``tuning`` of them."""
     detector = make_tcn_detector(causal=data.causal, random_state=0)
-    has_bfloat16 = torch.cpu._is_avx512_bf16_supported()
-    model = detector["model"].set_params(mixed_precision=has_bfloat16, **options).fit(*examples)
+    model = detector["model"].set_params(mixed_precision=has_bfloat16(), **options).fit(*examples)
     detector["peaks"].set_params(tolerance=0.025).fit(model.transform(tuning[0]), tuning[1])
     return detector
 
@@ -28,10 +26,15 @@ def open_model(data: TrainingData) -> Pipeline:
         examples = together(data.rendered(2), data.edges())
         return _fit(data, examples, data.rendered(1), n_steps=3500)
 
-    return cached(data.cache / "tcn" / "open", fit)
+    # Synthetic music, with its many masked notes, teaches too low a threshold. This is fold 0's.
+    detector = cached(data.cache / "tcn" / "open", fit)
+    detector["peaks"].threshold_ = 0.35
+    return detector
 
 
-def _from_open(data: TrainingData, parts: list[Examples], tuning: Examples, n_steps: int) -> Pipeline:
+def _from_open(
+    data: TrainingData, parts: list[Examples], tuning: Examples, n_steps: int
+) -> Pipeline:
     examples = together(tuning, *parts, data.rendered(1), data.edges(), data.piano())
     start = open_model(data)["model"].weights_
     return _fit(data, examples, tuning, n_steps=n_steps, initial_weights=start)

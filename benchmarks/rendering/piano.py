@@ -8,19 +8,18 @@ import numpy as np
 import scipy.fft
 
 from benchmarks.rendering.composing import Composer
-from sklearn_onset import Audio, load_audio, make_notes
+from sklearn_onset import Audio, load_audio, make_notes, read_notes
 from sklearn_onset.core.audio import resample, rms
 from sklearn_onset.core.notes import Notes
 from sklearn_onset.datasets import effects
 from sklearn_onset.datasets.music import add_sound
-from sklearn_onset.io.midi import read_midi
 
 RATE = 16000
 DURATION = 12.0
 PIANOS = ("salamander", "headroom-close", "headroom-decca", "splendid", "upright")
 _PIECES_PER_PIANO = 20
 
-_performance = cache(read_midi)
+_performance = cache(read_notes)
 
 
 @cache
@@ -64,10 +63,14 @@ class SampledPiano:
         mix = np.zeros(round(duration * RATE), np.float32)
         for onset, offset, pitch, velocity in notes.tolist():
             n_layers = len(self.layers[self.sources[pitch]])
-            layer = int(np.clip((velocity + self.rng.normal(0, 8)) / 115 * n_layers, 0, n_layers - 1))
+            layer = int(
+                np.clip((velocity + self.rng.normal(0, 8)) / 115 * n_layers, 0, n_layers - 1)
+            )
             decay = RATE * self.damping * np.interp(pitch, [21, 60, 88, 92], [2, 1, 1, 8])
             held = round((offset - onset) * RATE)
-            sound = self._sound(pitch, layer)[: held + int(7 * decay)] * (velocity / 127) ** self.law
+            sound = (
+                self._sound(pitch, layer)[: held + int(7 * decay)] * (velocity / 127) ** self.law
+            )
             sound[held:] *= np.exp(-np.arange(len(sound[held:]), dtype="f4") / np.float32(decay))
             add_sound(mix, sound, round(onset * RATE))
         return mix
@@ -85,11 +88,17 @@ def _performed(paths: Sequence[Path], rng: np.random.Generator) -> np.ndarray:
 def _improvised(rng: np.random.Generator) -> np.ndarray:
     """Runs, melodies and chords anywhere on the keyboard, in a key or in none."""
     composer, parts = Composer(rng, DURATION), []
-    for centre in rng.integers([28, 45, 58], [58, 80, 101])[rng.permutation(3)[: rng.integers(2, 4)]]:
+    for centre in rng.integers([28, 45, 58], [58, 80, 101])[
+        rng.permutation(3)[: rng.integers(2, 4)]
+    ]:
         kind = rng.random()
         if kind < 0.2:
-            starts = rng.uniform(0, 1) + np.cumsum(rng.uniform(0.8, 1.2, 250)) * rng.uniform(0.05, 0.13)
-            steps = np.repeat(rng.choice([-1, 1], 25), 10) * rng.integers(1, rng.integers(3, 6), 250)
+            starts = rng.uniform(0, 1) + np.cumsum(rng.uniform(0.8, 1.2, 250)) * rng.uniform(
+                0.05, 0.13
+            )
+            steps = np.repeat(rng.choice([-1, 1], 25), 10) * rng.integers(
+                1, rng.integers(3, 6), 250
+            )
             pitches = centre - 18 + np.abs((np.cumsum(steps) + 18) % 72 - 36)
             part = np.c_[starts, starts + rng.uniform(0.06, 0.2), pitches, rng.normal(70, 9, 250)]
         else:
@@ -119,7 +128,9 @@ def compose(performances: Sequence[Path], rng: np.random.Generator) -> Notes:
     rows = rows[np.lexsort((rows[:, 0], rows[:, 2]))]
     rows = rows[np.diff(rows[:, 0] + 100 * rows[:, 2], prepend=0) > 0.06]
     struck_again = np.where(np.diff(rows[:, 2], append=0) == 0, np.roll(rows[:, 0], -1), DURATION)
-    offsets = np.minimum.reduce([np.maximum(rows[:, 1], rows[:, 0] + 0.04), struck_again, rows[:, 0] + 3.5])
+    offsets = np.minimum.reduce(
+        [np.maximum(rows[:, 1], rows[:, 0] + 0.04), struck_again, rows[:, 0] + 3.5]
+    )
     return make_notes(rows[:, 0], offsets, rows[:, 2], rows[:, 3].round().clip(18, 127))
 
 

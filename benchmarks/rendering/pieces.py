@@ -12,8 +12,8 @@ from benchmarks.rendering.composing import Composer
 from benchmarks.rendering.sound_fonts import RATE, Player
 from benchmarks.rendering.voices import perform
 from sklearn_onset import load_onset_folder, make_music, merge_onsets
-from sklearn_onset.core.base import draw_seed
 from sklearn_onset.core.audio import rms
+from sklearn_onset.core.base import draw_seed
 from sklearn_onset.datasets.effects import from_db, steady_noise
 
 DURATION = 8.0

@@ -9,7 +9,9 @@ from sklearn_onset import __version__
 from sklearn_onset.cli.console import USER_ERRORS, one_line_warnings, report
 from sklearn_onset.cli.detect import detect
 from sklearn_onset.cli.evaluate import evaluate
+from sklearn_onset.cli.segment import segment
 from sklearn_onset.cli.train import train
+from sklearn_onset.cli.transcribe import transcribe
 
 app = typer.Typer(
     add_completion=False,
@@ -18,7 +20,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (detect, train, evaluate):
+for command in (detect, transcribe, segment, train, evaluate):
     app.command()(command)
 
 
@@ -35,11 +37,13 @@ def _describe(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Find when notes begin in music.
+    """Find when notes begin in music, which piano notes they are, and where someone sings.
 
     \b
     Examples:
       sklearn-onset detect take.wav
+      sklearn-onset transcribe take.wav -o take.mid
+      sklearn-onset segment song.mp3
       sklearn-onset train labelled/ -o drums.joblib
       sklearn-onset evaluate more-labelled/ --model drums.joblib
     """

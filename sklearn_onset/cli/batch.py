@@ -36,7 +36,7 @@ def is_batch(inputs: Sequence[Path]) -> bool:
 
 def plan_outputs(sources: Sequence[Source], output: Path, ending: str, batch: bool) -> list[Path]:
     """The file to write for each source: ``output`` itself, or one in that folder."""
-    if not batch and not output.is_dir():
+    if not batch and not (ending and output.is_dir()):
         return [output]
     if output.exists() and not output.is_dir():
         raise NotADirectoryError(f"{output} is a file. For several inputs, name a folder.")
@@ -72,7 +72,8 @@ def _attempt(work: Callable[[Any], Any], item: Any) -> tuple[Any, list[str], str
         try:
             result, error = work(item), None
         except USER_ERRORS as failure:
-            result, error = None, str(failure) or f"{item}: {type(failure).__name__}"
+            is_bare = isinstance(failure, MemoryError)
+            result, error = None, f"{item}: out of memory. {failure}" if is_bare else str(failure)
     return result, [str(warning.message) for warning in caught], error
 
 

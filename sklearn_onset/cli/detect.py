@@ -1,61 +1,43 @@
 """The ``detect`` command."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
 from sklearn_onset.cli import options
-from sklearn_onset.cli.batch import check_outputs, find_sources, is_batch, plan_outputs, run_batch
-from sklearn_onset.cli.console import printable
+from sklearn_onset.cli.analysis import Analysis
 from sklearn_onset.cli.models import model_files, onset_finder
 
 
 def detect(
     inputs: options.Inputs,
     model: options.Model = "onsets",
-    threshold: Annotated[
-        float | None, Option(help="Replace the model's threshold. Lower finds more onsets.")
-    ] = None,
+    threshold: options.Threshold = None,
     output: options.Output = None,
+    format: options.Format = None,
+    plot: options.Plot = None,
+    clicks: Annotated[
+        Path | None, Option(help="Write the recording with a click at each onset (.wav or .flac).")
+    ] = None,
+    slices: Annotated[
+        Path | None, Option(help="Write a slice for each onset into this new folder.")
+    ] = None,
     resume: options.Resume = False,
     jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Print the onsets of a recording, in seconds, one a line.
 
-    With several inputs, each line starts with the file and a tab.
+    With several inputs, each line starts with the file and a tab. The shipped models are onsets,
+    onsets-causal, onsets-open, onsets-esn and auditory.
 
     \b
     Examples:
       sklearn-onset detect take.wav
-      sklearn-onset detect takes/ -o onsets/ --jobs 2 --resume
+      sklearn-onset detect take.wav -o take.csv --plot take.png --clicks check.wav
+      sklearn-onset detect takes/ -o onsets/ --format audacity --jobs 2 --resume
     """
-    sources, batch = find_sources(inputs), is_batch(inputs)
-    paths = [source.path for source in sources]
-    if output is None:
-        if resume:
-            raise ValueError("--resume needs --output, whose files show what is done.")
-        for text in run_batch(partial(_lines, onset_finder(model, threshold), batch), paths, jobs):
-            print(text, end="")
-        return
-    pairs = list(zip(paths, plan_outputs(sources, output, ".txt", batch), strict=True))
-    check_outputs([*paths, *model_files(model)], pairs)
-    todo = [pair for pair in pairs if not (resume and pair[1].exists())]
-    list(run_batch(partial(_write, onset_finder(model, threshold), batch), todo, jobs))
-
-
-def _lines(find: Callable[[Path], Any], named: bool, path: Path) -> str:
-    prefix = f"{printable(path)}\t" if named else ""
-    return "".join(f"{prefix}{time:.3f}\n" for time in find(path))
-
-
-def _write(find: Callable[[Path], Any], batch: bool, pair: tuple[Path, Path]) -> None:
-    from sklearn_onset.io.files import replacing
-
-    text = _lines(find, False, pair[0])
-    if batch:
-        pair[1].parent.mkdir(parents=True, exist_ok=True)
-    with replacing(pair[1]) as temporary:
-        temporary.write_text(text, encoding="utf-8")
+    extras = {"plot": plot, "clicks": clicks, "slices": slices}
+    analysis = Analysis("onsets", inputs, output, format, extras, model_files(model))
+    analysis.run(lambda: onset_finder(model, threshold), resume, jobs, scheduler)

@@ -9,6 +9,7 @@ from typer import Option
 
 from sklearn_onset.cli import options
 from sklearn_onset.cli.batch import run_batch
+from sklearn_onset.cli.cluster import workers
 from sklearn_onset.cli.console import printable
 from sklearn_onset.cli.models import onset_finder
 
@@ -21,6 +22,7 @@ def evaluate(
     merge: Annotated[float, Option(help="Merge labels that are this close, in seconds.")] = 0.0,
     per_file: Annotated[bool, Option("--per-file", help="Also score each recording.")] = False,
     jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Score a detector on annotated recordings, pooled over all their onsets.
 
@@ -33,11 +35,14 @@ def evaluate(
 
     score = partial(onset_scores, tolerance=tolerance, merge=merge)
     score([[]], [[]])  # refuses a bad tolerance before the long work
-    paths, labels = load_onset_folder(folder, annotations=annotations)
+    paths, labels = load_onset_folder(
+        folder.absolute() if scheduler else folder, annotations=annotations
+    )
     work = partial(_compare, onset_finder(model))
     results: list[tuple[Path, Any, Any]] = []
     try:
-        results.extend(run_batch(work, list(zip(paths, labels, strict=True)), jobs))
+        with workers(jobs, scheduler) as n_jobs:
+            results.extend(run_batch(work, list(zip(paths, labels, strict=True)), n_jobs))
     finally:  # the files that could be read are scored even if others could not
         if results:
             print("precision\trecall\tF\trecording")

@@ -1,47 +1,79 @@
-"""From what a user typed for a model to a function that applies it."""
+"""From what a user typed for a model to a function that applies it to a file."""
 
-import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from sklearn_onset.pretrained.catalogue import ONSET_MODELS
+from sklearn_onset.pretrained.catalogue import MODELS, ONSET_MODELS, PIANO_MODELS, VOCAL_MODELS
+
+_FIELDS = {"onsets": None, "notes": "pitch", "segments": "label"}
 
 
 def model_files(model: str) -> list[Path]:
     """The file that ``model`` names, if any. A shipped name is never taken for a file."""
-    return [] if model in ONSET_MODELS else [Path(model)]
+    return [] if model in MODELS else [Path(model)]
 
 
-def load_detector(model: str) -> Any:
-    """A shipped detector, or the one in a file."""
+def load(model: str, shipped: Sequence[str]) -> Any:
+    """One of the ``shipped`` models, or the model in a file."""
     from sklearn_onset import load_model, load_pretrained
 
-    if model in ONSET_MODELS:
+    if model in shipped:
         return load_pretrained(model)
-    if not Path(model).exists():
+    if model in MODELS or not Path(model).exists():
         raise FileNotFoundError(
-            f"{model} is neither a file nor a shipped model ({', '.join(ONSET_MODELS)})."
+            f"{model} is neither a file nor a shipped model for this task ({', '.join(shipped)})."
         )
-    return load_model(model)
+    estimator = load_model(model)
+    estimator = getattr(estimator, "best_estimator_", estimator)
+    if not hasattr(estimator, "predict"):
+        raise ValueError(f"{model} holds no whole model: it has no predict.")
+    return estimator
 
 
-def _predict_one(detector: Any, path: Path) -> Any:
-    return detector.predict([path])[0]
+def _predict_one(estimator: Any, kind: str, path: Path) -> Any:
+    events = estimator.predict([path])[0]
+    fields = events.dtype.names or [None]
+    if _FIELDS[kind] not in fields:
+        raise ValueError(f"The model does not give {kind}. Use the command of its own task.")
+    return events
 
 
 def onset_finder(model: str, threshold: float | None = None) -> Callable[[Path], Any]:
     """A function from a file to its onsets."""
-    from sklearn_onset import PeakPicker, detect_onsets
+    from sklearn_onset import detect_onsets
+    from sklearn_onset.pretrained.loading import with_threshold
 
+    detector = with_threshold(load(model, ONSET_MODELS), threshold)
     if model in ONSET_MODELS:
-        return functools.partial(detect_onsets, model=model, threshold=threshold)
-    detector = load_detector(model)
-    detector = getattr(detector, "best_estimator_", detector)
-    if not hasattr(detector, "predict"):
-        raise ValueError(f"{model} holds no whole detector: it has no predict.")
-    if threshold is not None:
-        if not (hasattr(detector, "steps") and isinstance(detector[-1], PeakPicker)):
-            raise ValueError(f"--threshold needs a pipeline that ends in a PeakPicker: {model}.")
-        detector[-1].set_params(threshold=threshold)
-    return functools.partial(_predict_one, detector)
+        return partial(detect_onsets, model=model, threshold=threshold)
+    return partial(_predict_one, detector, "onsets")
+
+
+def _in_blocks(transcriber: Any, path: Path) -> Any:
+    from sklearn_onset.pretrained.piano import in_blocks
+
+    return transcriber.predict([in_blocks(path)])[0]
+
+
+def note_finder(
+    model: str, threshold: float | None, piano_notes: Path | None
+) -> Callable[[Path], Any]:
+    """A function from a file to its notes."""
+    from sklearn_onset.pretrained.loading import with_threshold
+    from sklearn_onset.pretrained.piano import verified
+
+    transcriber = verified(with_threshold(load(model, PIANO_MODELS), threshold), piano_notes)
+    if model in PIANO_MODELS:
+        return partial(_in_blocks, transcriber)
+    return partial(_predict_one, transcriber, "notes")
+
+
+def segment_finder(model: str) -> Callable[[Path], Any]:
+    """A function from a file to its segments."""
+    from sklearn_onset import segment_vocals
+
+    if model in VOCAL_MODELS:
+        return partial(segment_vocals, model=model)
+    return partial(_predict_one, load(model, VOCAL_MODELS), "segments")

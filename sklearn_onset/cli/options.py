@@ -27,5 +27,22 @@ Output = Annotated[
     Option("--output", "-o", help="File to write, or for several inputs a folder."),
 ]
 Resume = Annotated[bool, Option("--resume", help="Skip inputs whose output exists.")]
-Jobs = Annotated[int, Option("--jobs", "-j", help="Processes or threads; -1 uses every core.")]
+Jobs = Annotated[int, Option("--jobs", "-j", help="Number of processes; -1 uses every core.")]
 Tolerance = Annotated[float, Option(help="Largest distance of a hit from its label, in seconds.")]
+Threshold = Annotated[float | None, Option(help="Replace the model's threshold. Lower finds more.")]
+Format = Annotated[
+    str | None,
+    Option(
+        "--format",
+        "-f",
+        help="text, csv, json, audacity, jams, midi or mauch.",
+        show_default="by the output's ending",
+    ),
+]
+Plot = Annotated[
+    Path | None, Option(help="Write a picture (.png, .svg or .pdf); for several inputs a folder.")
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="ADDRESS", help="Run on a Dask cluster, whose workers must see the same paths."),
+]

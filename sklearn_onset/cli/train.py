@@ -11,9 +11,18 @@ from typer import Option
 import sklearn_onset
 from sklearn_onset.cli import options
 from sklearn_onset.cli.batch import check_outputs
+from sklearn_onset.cli.cluster import workers
 from sklearn_onset.cli.console import working
+from sklearn_onset.cli.models import load, model_files
+from sklearn_onset.pretrained.catalogue import ONSET_MODELS
 
-_PRESETS = {"esn": "make_esn_detector"}
+_PRESETS = {
+    "esn": "make_esn_detector",
+    "tcn": "make_tcn_detector",
+    "single-net": "make_single_net",
+    "multi-net": "make_multi_net",
+    "auditory": "make_auditory_detector",
+}
 Preset = StrEnum("Preset", {name: name for name in _PRESETS})  # type: ignore[misc]
 
 
@@ -23,6 +32,15 @@ def train(
     preset: Annotated[
         Preset | None, Option(help="The kind of detector.", show_default="esn")
     ] = None,
+    start: Annotated[
+        str | None,
+        Option(
+            "--from", metavar="MODEL", help="Fine-tune a TCN detector: a shipped one, or a file."
+        ),
+    ] = None,
+    augment: Annotated[
+        int, Option(min=0, help="Also train on this many altered copies of each.")
+    ] = 0,
     grid: Annotated[
         str | None, Option(help="Parameters to try, as a JSON object or the name of a JSON file.")
     ] = None,
@@ -31,12 +49,14 @@ def train(
     tolerance: options.Tolerance = 0.05,
     seed: Annotated[int, Option(min=0, help="Fixes every random choice.")] = 0,
     jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Train an onset detector on annotated recordings, and save it.
 
     \b
     Examples:
       sklearn-onset train labelled/ -o drums.joblib
+      sklearn-onset train labelled/ -o oud.joblib --from onsets
       sklearn-onset train labelled/ -o drums.joblib --grid '{"model__leak_rate": [0.5, 1]}'
     """
     from sklearn_onset.datasets.folders import ONSET_ENDINGS, pair_files
@@ -45,18 +65,35 @@ def train(
     inputs = [path for pair in pair_files(folder, annotations, ONSET_ENDINGS) for path in pair]
     if grid is not None and not _is_json(grid):
         inputs.append(Path(grid))
-    check_outputs(inputs, [("the model", output)])
+    if start is not None and preset is not None:
+        raise ValueError("--from and --preset exclude each other: the model has its own kind.")
+    check_outputs([*inputs, *model_files(start or "onsets")], [("the model", output)])
     check_writable(output)
-    candidates = None if grid is None else _read_grid(grid)
-    X, y = sklearn_onset.load_onset_folder(folder, annotations=annotations)
-    detector = _make_preset(preset or "esn", seed)
+    candidates = None if grid is None else _read_grid(grid, "estimator__" if augment else "")
+    X, y = sklearn_onset.load_onset_folder(folder.absolute(), annotations=annotations)
+    detector = _make_preset(preset or "esn", seed) if start is None else _to_fine_tune(start, seed)
     _set_everywhere(detector, tolerance=tolerance)
-    with working("Training"):
+    with workers(jobs, scheduler) as n_jobs, working("Training"):
+        _set_everywhere(detector, n_jobs=n_jobs if candidates is None else 1)
+        if augment:
+            detector = sklearn_onset.AugmentedDetector(detector, augment, random_state=seed)
         if candidates is None:
             detector.fit(X, y)
         else:
-            detector = _search(detector, candidates, X, y, cv, seed, jobs)
+            detector = _search(detector, candidates, X, y, cv, seed, n_jobs)
+    detector = detector.estimator_ if augment else detector
+    for part in (detector, *getattr(detector, "detectors_", {}).values()):
+        _set_everywhere(part, n_jobs=None)
     sklearn_onset.save_model(detector, output)
+
+
+def _to_fine_tune(start: str, seed: int) -> Any:
+    detector = load(start, ONSET_MODELS)
+    model = getattr(detector, "named_steps", {}).get("model")
+    if not isinstance(model, sklearn_onset.TCNOnsetClassifier):
+        raise ValueError(f"--from needs a TCN detector, such as onsets; {start} is none.")
+    model.keep_for_fine_tuning().set_params(random_state=seed)
+    return detector.set_params(peaks__threshold=detector["peaks"]._threshold())
 
 
 def _make_preset(name: str, seed: int) -> Any:
@@ -75,18 +112,18 @@ def _is_json(grid: str) -> bool:
     return grid.lstrip().startswith(("{", "["))
 
 
-def _read_grid(grid: str) -> Any:
+def _read_grid(grid: str, prefix: str) -> Any:
     from sklearn.model_selection import ParameterGrid
 
     try:
         candidates = json.loads(grid if _is_json(grid) else Path(grid).read_bytes())
-        ParameterGrid(candidates)
+        grids = ParameterGrid(candidates).param_grid
     except (ValueError, TypeError) as error:
         raise ValueError(
             f"--grid {grid} is no parameter grid ({error}). Give a list of values for each "
             'name, as in {"model__n_units": [200, 500]}.'
         ) from error
-    return candidates
+    return [{prefix + name: values for name, values in one.items()} for one in grids]
 
 
 def _search(detector: Any, grid: Any, X: Any, y: Any, cv: int, seed: int, jobs: int) -> Any:

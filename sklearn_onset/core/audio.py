@@ -65,7 +65,15 @@ class DeferredAudio:
     load: Callable[[], Audio]
 
 
-Recording: TypeAlias = PathLike | tuple[ArrayLike, float] | Audio | DeferredAudio
+@dataclass(frozen=True)
+class InBlocks:
+    """A long recording, which feature stages read in blocks that overlap by ``2 * reach`` seconds."""
+
+    recording: "Recording"
+    reach: int
+
+
+Recording: TypeAlias = PathLike | tuple[ArrayLike, float] | Audio | DeferredAudio | InBlocks
 
 
 def resample(samples: FloatArray, rate: float, new_rate: float) -> FloatArray:

@@ -1,6 +1,5 @@
 """From samples of any type and channel layout to one channel of floats."""
 
-from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np

@@ -30,3 +30,12 @@ def check_memory(n_bytes: float, subject: str, remedy: str) -> None:
             f"{subject} needs {n_bytes / 1e9:.1f} GB of memory, but there are only "
             f"{limit / 1e9:.1f} GB. {remedy}"
         )
+
+
+def check_duration(seconds: float, name: str) -> None:
+    """Refuse a recording longer than ``MAX_DURATION``."""
+    if seconds > MAX_DURATION:
+        raise ValueError(
+            f"{name} lasts {seconds / 3600:.1f} hours, or its header says so, but the limit is "
+            f"{MAX_DURATION // 3600}. Cut it into parts, or export it again."
+        )

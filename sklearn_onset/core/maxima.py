@@ -31,5 +31,3 @@ def keep_apart(positions: FloatArray, strengths: FloatArray, distance: float) ->
             keep[first[i] : stop[i]] = False
             keep[i] = True
     return np.flatnonzero(keep)
-
-

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sklearn_onset.core.audio import Audio, DeferredAudio, Recording
+from sklearn_onset.core.audio import Audio, DeferredAudio, InBlocks, Recording
 from sklearn_onset.core.frames import Frames, frames_table
 from sklearn_onset.core.types import FloatArray, ObjectArray
 
@@ -27,7 +27,7 @@ def is_pair(item: Any) -> bool:
 
 
 def _is_recording(item: Any) -> bool:
-    return isinstance(item, str | os.PathLike | Audio | DeferredAudio) or is_pair(item)
+    return isinstance(item, str | os.PathLike | Audio | DeferredAudio | InBlocks) or is_pair(item)
 
 
 def check_recording(item: Any, name: str = "The recording") -> Recording:

@@ -1,19 +1,30 @@
 """Folders of recordings with their annotations."""
 
+import re
 import warnings
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from sklearn_onset.core.frames import object_array
+from sklearn_onset.core.notes import LOWEST_KEY, N_KEYS, make_notes
 from sklearn_onset.core.types import ObjectArray, PathLike
-from sklearn_onset.io.annotations import read_onsets
+from sklearn_onset.core.validation import check_times
+from sklearn_onset.io.annotations import read_notes, read_onsets, read_segments
+from sklearn_onset.io.audio import duration_of, load_audio
 
 AUDIO_ENDINGS = frozenset(
     ".wav .wave .w64 .rf64 .flac .ogg .oga .opus .mp3 .aif .aiff .aifc .au .caf .m4a .aac .wma "
     ".mp4 .mov .mkv .mka .webm .avi".split()
 )
-ONSET_ENDINGS = (".onsets", ".txt", ".csv", ".tsv", ".lab")
+_TABLES = (".txt", ".csv", ".tsv", ".jams", ".json")
+ONSET_ENDINGS = (".onsets", *_TABLES, ".lab", ".mid", ".midi")
+NOTE_ENDINGS = (".mid", ".midi", *_TABLES)
+SEGMENT_ENDINGS = (".lab", *_TABLES)
+_LETTERS = {"c": 0, "d": 2, "e": 4, "f": 5, "g": 7, "a": 9, "b": 11}
 
 
 def find_files(folder: PathLike, endings: Collection[str]) -> list[Path]:
@@ -86,8 +97,9 @@ def load_onset_folder(
 ) -> tuple[list[Path], ObjectArray]:
     """List the recordings in and below a folder, and read their onsets.
 
-    ``take.wav`` is annotated by ``take.onsets``, ``.txt``, ``.csv``, ``.tsv`` or ``.lab``; see
-    :func:`read_onsets`. A recording with no annotation, or with two, is an error.
+    ``take.wav`` is annotated by ``take.onsets``, ``.txt``, ``.csv``, ``.tsv``, ``.lab``,
+    ``.jams``, ``.json`` or ``.mid``; see :func:`read_onsets`. A recording with no annotation, or
+    with two, is an error. Times past the end of a recording are reported.
 
     Parameters
     ----------
@@ -102,5 +114,71 @@ def load_onset_folder(
     y : object ndarray of shape (n_recordings,)
         Onset times in seconds.
     """
-    recordings, labels = zip(*pair_files(folder, annotations, ONSET_ENDINGS), strict=True)
-    return list(recordings), object_array(map(read_onsets, labels))
+    return _load(folder, annotations, ONSET_ENDINGS, read_onsets, lambda onsets: onsets)
+
+
+def load_note_folder(
+    folder: PathLike, *, annotations: PathLike | None = None
+) -> tuple[list[Path], ObjectArray]:
+    """As :func:`load_onset_folder`, for notes in MIDI files or tables; see :func:`read_notes`."""
+    return _load(folder, annotations, NOTE_ENDINGS, read_notes, lambda notes: notes["onset"])
+
+
+def load_segment_folder(
+    folder: PathLike, *, annotations: PathLike | None = None
+) -> tuple[list[Path], ObjectArray]:
+    """As :func:`load_onset_folder`, for segments in ``.lab`` files; see :func:`read_segments`."""
+    return _load(folder, annotations, SEGMENT_ENDINGS, read_segments, lambda s: s["end"])
+
+
+def _load(
+    folder: PathLike,
+    annotations: PathLike | None,
+    endings: Collection[str],
+    read: Callable[[Path], Any],
+    times_of: Callable[[Any], Any],
+) -> tuple[list[Path], ObjectArray]:
+    pairs = pair_files(folder, annotations, endings)
+    y = object_array(read(annotation) for _, annotation in pairs)
+    for (recording, annotation), events in zip(pairs, y, strict=True):
+        try:
+            duration = duration_of(recording)
+        except ValueError:  # whoever reads the recording will report it
+            continue
+        check_times(times_of(events), str(annotation), duration)
+    return [recording for recording, _ in pairs], y
+
+
+def _pitch_in_name(path: Path) -> int:
+    if match := re.search(r"(?<![a-z])([a-g])([#sb]?)([0-8])(?!\d)", path.stem, re.IGNORECASE):
+        letter, accidental, octave = (group.lower() for group in match.groups())
+        return 12 * (int(octave) + 1) + _LETTERS[letter] + {"": 0, "b": -1}.get(accidental, 1)
+    numbers = [n for n in map(int, re.findall(r"\d+", path.stem)) if 0 <= n - LOWEST_KEY < N_KEYS]
+    if not numbers:
+        raise ValueError(f"{path} names no key. Give it a name such as 60.wav or C#4.wav.")
+    return numbers[0]
+
+
+def load_piano_notes(folder: PathLike) -> tuple[list[Path], ObjectArray]:
+    """List recordings of single notes of one piano, for :class:`NoteVerifier`.
+
+    Each name holds its key as a MIDI number or a note name: ``060_2.wav``, ``C4.wav`` and
+    ``piano C#4 loud.flac`` all do. Some keys are enough, and loud notes serve best.
+
+    Parameters
+    ----------
+    folder : path
+
+    Returns
+    -------
+    X : list of n_recordings paths
+    y : object ndarray of shape (n_recordings,)
+        One note each, which begins where the sound first reaches a tenth of its peak.
+    """
+    paths, y = find_recordings(folder), []
+    for path in paths:
+        pitch, audio = _pitch_in_name(path), load_audio(path)
+        levels = np.abs(audio.samples)
+        onset = np.argmax(levels >= 0.1 * levels.max()) / audio.sample_rate
+        y.append(make_notes(onset, audio.duration, pitch))
+    return paths, object_array(y)

@@ -95,8 +95,9 @@ class AuditoryTransformer(AudioTransformer):
         bank = cochlea.resonators(analytic=False)
         values = cochlea.auditory_spectrum(samples, bank, ends, membrane, integration)
         values[values < 1e-12] = 0
-        centres = cochlea.centre_frequencies(self.fmin)
-        return [Frames(values, self.frame_rate, audio.duration, centres[1:])]
+        # A channel answers most on the steep upper skirts of its two filters.
+        peaks = cochlea.centre_frequencies(self.fmin)[1:] * 2 ** (0.5 / cochlea.PER_OCTAVE)
+        return [Frames(values, self.frame_rate, audio.duration, peaks)]
 
     def _delay_moments(self, audio: Audio) -> tuple[FloatArray, FloatArray]:
         """Numerator, in periods of each filter, and denominator of the group delay (eq. 16)."""

@@ -10,6 +10,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.base import Estimator, takes_recordings
 from sklearn_onset.core.frames import Frames, frames_table, join
+from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.parameters import NON_NEGATIVE, Rule
 from sklearn_onset.core.targets import frame_targets
 from sklearn_onset.core.types import ObjectArray
@@ -30,6 +31,8 @@ class Framewise(MetaEstimatorMixin, TransformerMixin, Estimator):
     target_width : float, default=0.012
         For a supervised estimator, the width in seconds of the Gaussian target on each onset.
         A classifier learns the frames where the target is at least 0.5.
+    n_jobs : int, optional
+        Number of recordings to work on at once.
 
     Attributes
     ----------
@@ -46,9 +49,12 @@ class Framewise(MetaEstimatorMixin, TransformerMixin, Estimator):
 
     _rules: ClassVar[dict[str, Rule]] = {"target_width": NON_NEGATIVE}
 
-    def __init__(self, estimator: Any = None, *, target_width: float = 0.012) -> None:
+    def __init__(
+        self, estimator: Any = None, *, target_width: float = 0.012, n_jobs: int | None = None
+    ) -> None:
         self.estimator = estimator
         self.target_width = target_width
+        self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Fit on an array of ``Frames`` of shape ``(n_recordings, k)``, and their onset times."""
@@ -75,10 +81,10 @@ class Framewise(MetaEstimatorMixin, TransformerMixin, Estimator):
     def transform(self, X: Any) -> ObjectArray:
         """Apply the estimator, and return an array of ``Frames`` of shape ``(n_recordings, 1)``."""
         check_is_fitted(self)
-        return frames_table([self._apply(join(row))] for row in check_frames(X))
+        return frames_table([f] for f in map_recordings(self._apply, check_frames(X), self.n_jobs))
 
-    def _apply(self, frames: Frames) -> Frames:
-        estimator = self.estimator_
+    def _apply(self, row: ObjectArray) -> Frames:
+        estimator, frames = self.estimator_, join(row)
         values = frames.values.copy()  # the estimator may have copy=False
         if is_classifier(estimator):
             if hasattr(estimator, "predict_proba"):

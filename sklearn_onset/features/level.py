@@ -1,14 +1,13 @@
 """Magnitudes on a log scale that does not depend on the recording's level."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
-from sklearn_onset.core.frames import Frames, frames_table
+from sklearn_onset.core.frames import Frames
 from sklearn_onset.core.parameters import POSITIVE, Rule
 from sklearn_onset.core.types import FloatArray, ObjectArray
-from sklearn_onset.core.validation import check_frames
-from sklearn_onset.features.base import StatelessTransformer
+from sklearn_onset.features.base import FramesTransformer
 from sklearn_onset.features.spectrum import compress
 
 _LOWEST_LEVEL = 1e-4
@@ -20,7 +19,7 @@ def loud_level(magnitudes: FloatArray) -> float:
     return max(float((norms**3).sum() / max((norms**2).sum(), 1e-30)), _LOWEST_LEVEL)
 
 
-class LevelCompressor(StatelessTransformer):
+class LevelCompressor(FramesTransformer):
     """Turn the magnitudes of each cell into ``log10(1 + log_gain * magnitude / level)``.
 
     ``level`` is that of the loud frames of the whole recording, and at least -80 dB. Dynamics
@@ -29,6 +28,8 @@ class LevelCompressor(StatelessTransformer):
     Parameters
     ----------
     log_gain : float, default=1000
+    n_jobs : int, optional
+        Number of recordings to work on at once.
 
     Examples
     --------
@@ -39,13 +40,12 @@ class LevelCompressor(StatelessTransformer):
 
     _rules: ClassVar[dict[str, Rule]] = {"log_gain": POSITIVE}
 
-    def __init__(self, log_gain: float = 1000) -> None:
+    def __init__(self, log_gain: float = 1000, *, n_jobs: int | None = None) -> None:
         self.log_gain = log_gain
+        self.n_jobs = n_jobs
 
-    def transform(self, X: Any) -> ObjectArray:
-        """Compress an array of ``Frames`` of shape ``(n_recordings, k)``."""
-        self._check_parameters()
-        return frames_table([self._compress(cell) for cell in row] for row in check_frames(X))
+    def _convert(self, row: ObjectArray) -> list[Frames]:
+        return [self._compress(cell) for cell in row]
 
     def _compress(self, frames: Frames) -> Frames:
         values = compress(np.abs(frames.values), self.log_gain / loud_level(frames.values))

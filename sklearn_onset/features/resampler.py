@@ -1,15 +1,14 @@
 """Changing the frame rate."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 import scipy.sparse
 
-from sklearn_onset.core.frames import Frames, count_frames, frames_table
+from sklearn_onset.core.frames import Frames, count_frames
 from sklearn_onset.core.parameters import Rule
 from sklearn_onset.core.types import ObjectArray
-from sklearn_onset.core.validation import check_frames
-from sklearn_onset.features.base import FRAME_RATE, StatelessTransformer
+from sklearn_onset.features.base import FRAME_RATE, FramesTransformer
 
 
 def resample_frames(frames: Frames, frame_rate: float) -> Frames:
@@ -33,7 +32,7 @@ def resample_frames(frames: Frames, frame_rate: float) -> Frames:
     return Frames(matrix @ frames.values, frame_rate, frames.duration, frames.frequencies)
 
 
-class FrameResampler(StatelessTransformer):
+class FrameResampler(FramesTransformer):
     """Bring every cell to one frame rate, with no shift in time.
 
     A higher rate is interpolated linearly. For a lower one, a triangular low-pass comes first.
@@ -42,6 +41,8 @@ class FrameResampler(StatelessTransformer):
     ----------
     frame_rate : float, default=100
         Frames per second of the output.
+    n_jobs : int, optional
+        Number of recordings to work on at once.
 
     Examples
     --------
@@ -51,12 +52,11 @@ class FrameResampler(StatelessTransformer):
     """
 
     _rules: ClassVar[dict[str, Rule]] = {"frame_rate": FRAME_RATE}
+    _takes_any_rates = True
 
-    def __init__(self, frame_rate: float = 100) -> None:
+    def __init__(self, frame_rate: float = 100, *, n_jobs: int | None = None) -> None:
         self.frame_rate = frame_rate
+        self.n_jobs = n_jobs
 
-    def transform(self, X: Any) -> ObjectArray:
-        """Resample an array of ``Frames`` of shape ``(n_recordings, k)``, at any rates."""
-        self._check_parameters()
-        table = check_frames(X, same_rate=False)
-        return frames_table([resample_frames(c, self.frame_rate) for c in row] for row in table)
+    def _convert(self, row: ObjectArray) -> list[Frames]:
+        return [resample_frames(cell, self.frame_rate) for cell in row]

@@ -1,59 +1,199 @@
-"""Files of onset times."""
+"""Reading onsets, notes and segments. The content of a file decides its format, not its name."""
 
-import math
+import os
 import re
+import warnings
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
+from sklearn_onset.core.notes import Notes, make_notes
+from sklearn_onset.core.segments import ROUNDING, Segments, make_segments
 from sklearn_onset.core.types import FloatArray, PathLike
-from sklearn_onset.io.tables import Row, parse_number, read_rows
+from sklearn_onset.io.documents import parse_document
+from sklearn_onset.io.files import read_annotation
+from sklearn_onset.io.midi import parse_midi
+from sklearn_onset.io.tables import Row, Table, decode, parse_number, parse_table
 
-_TIME_HEADING = re.compile(r"(onsets?|start|times?|seconds)([ _]?times?)?\b.*", re.IGNORECASE)
-_MAX_HEADER_ROWS = 5
+_START = r"(onsets?|start|begin|times?|seconds|sec|ms|milliseconds|samples?)(time|stamp)?(\b|_)"
+_END = r"(offsets?|end|stop)(time)?(\b|_)"
+_LENGTH = r"(duration|length)"
+
+
+def _read(path: PathLike, kind: str, from_table: Callable[[Table], Any], pedal: bool = True) -> Any:
+    name, data = os.fspath(path), read_annotation(path)
+    if data.startswith(b"MThd") and kind != "segments":
+        notes = parse_midi(data, name, pedal=pedal, drums=kind == "onsets")
+        return notes["onset"] if kind == "onsets" else notes
+    text = decode(data, name)
+    if re.match(r"\s*(\{|\[\s*[\d{\]])", text):
+        return parse_document(text, name, kind)
+    return from_table(parse_table(text, name, _START))
+
+
+def _report_units(times: FloatArray, path: PathLike) -> None:
+    """Hundreds of whole seconds between events are more likely some smaller unit."""
+    steps = np.diff(np.unique(times))
+    if len(steps) > 1 and times.max() > 1000 and np.median(steps) >= 50:
+        warnings.warn(
+            f"The times in {os.fspath(path)} look like milliseconds or sample numbers: they reach "
+            f"{times.max():g}. They are read as seconds; convert them if they are not.",
+            stacklevel=3,
+        )
 
 
 def read_onsets(path: PathLike) -> FloatArray:
-    """Read onset times from a text file.
+    """Read the onset times of one recording.
 
     Parameters
     ----------
     path : path
-        One onset a line, in seconds: a plain list, Audacity labels, or CSV from Sonic
-        Visualiser or a spreadsheet. Times are in the column headed ``onset``, ``start`` or
-        ``time``, or else in the first.
+        A plain list, Audacity labels, CSV, ``.lab``, MAPS text, JAMS, JSON or MIDI. In a table,
+        times are in the column headed ``onset``, ``start`` or ``time``, or else in the first.
 
     Returns
     -------
     ndarray of shape (n_onsets,)
-        Sorted, with repeated times once.
+        Sorted seconds, with repeated times once.
 
     Raises
     ------
-    ValueError
-        If a line has no time. The message names the file and the line.
+    OSError, ValueError
+        The message names the file, the line and the cause.
     """
-    rows = read_rows(path)
-    n_headers = next((i for i, row in enumerate(rows) if _is_data(row)), len(rows))
-    column = _time_column(rows[n_headers - 1]) if n_headers else None
-    if n_headers > _MAX_HEADER_ROWS or (n_headers == len(rows) and column is None):
-        n_headers = 0  # this is no header: let its first line be reported
-    return np.unique([_time(row, column or 0) for row in rows[n_headers:]])
+    times = np.unique(_read(path, "onsets", lambda table: _starts(table, "an onset time")))
+    _report_units(times, path)
+    return times
 
 
-def _is_data(row: Row) -> bool:
-    return bool(re.match(r"[-+.,]*\d|nan$|inf$", row.fields[0], re.IGNORECASE))
+def read_notes(path: PathLike, *, pedal: bool = True) -> Notes:
+    """Read the notes of one recording.
+
+    Parameters
+    ----------
+    path : path
+        MIDI, JAMS, JSON, or a table of onset, offset, pitch and perhaps velocity, such as MAPS
+        text. Headings may give another order, or a ``duration`` in place of the offset.
+    pedal : bool, default=True
+        For MIDI, let the sustain pedal lengthen the notes.
+
+    Returns
+    -------
+    ndarray of notes
+        As from :func:`make_notes`, with repeated notes once. A missing velocity is 64.
+    """
+    notes = np.unique(_read(path, "notes", _table_notes, pedal))
+    _report_units(notes["onset"], path)
+    return notes[np.lexsort((notes["pitch"], notes["onset"]))]
 
 
-def _time_column(header: Row) -> int | None:
-    return next((i for i, name in enumerate(header.fields) if _TIME_HEADING.fullmatch(name)), None)
+def read_segments(path: PathLike) -> Segments:
+    """Read the labelled segments of one recording.
+
+    Parameters
+    ----------
+    path : path
+        A table of start, end and label (``.lab``, Audacity labels, CSV); one of time and label
+        that ends with the label ``e`` (Mauch et al. 2011); JAMS; or JSON.
+
+    Returns
+    -------
+    ndarray of segments
+        As from :func:`make_segments`, with labels in lower case.
+    """
+    segments = _read(path, "segments", _table_segments)
+    segments["label"] = np.char.lower(segments["label"])
+    _report_units(segments["start"], path)
+    return segments
 
 
-def _time(row: Row, column: int) -> float:
-    field = row.fields[column] if column < len(row.fields) else ""
-    time = parse_number(field)
-    if time is None or not 0 <= time < math.inf:
-        raise ValueError(
-            f"{row.place}: {field[:40]!r} is not an onset time. Give seconds from the start of "
-            "the recording, such as 1.25."
-        )
-    return time
+def _starts(table: Table, meaning: str) -> FloatArray:
+    column = table.column(_START, 0)
+    times = np.array(table.times(column, meaning))
+    counts_up = len(times) > 3 and times[0] <= 1 and (np.diff(times) == 1).all()
+    if (
+        counts_up
+        and table.header is None
+        and all(re.search(r"\d[.,]\d", r.text(1)) for r in table.rows)
+    ):
+        if not all(re.search("[.,]", row.text(0)) for row in table.rows):
+            raise ValueError(
+                f"{table.rows[0].place}: the first column may be times or row numbers. Add a "
+                "header that calls the right column 'time'."
+            )
+    return times
+
+
+def _ends(table: Table, starts: FloatArray) -> FloatArray:
+    if table.column(_END, -1) < 0 <= (column := table.column(_LENGTH, -1)):
+        return starts + table.times(column, "a duration")
+    ends = np.array(table.times(table.column(_END, 1), "an end time"))
+    for i in np.flatnonzero(ends < starts):
+        raise ValueError(f"{table.rows[i].place}: the end, {ends[i]:g}, lies before the start.")
+    return ends
+
+
+def _midi_number(row: Row, column: int, meaning: str, lowest: int) -> float:
+    example = f"Give a whole MIDI number from {lowest} to 127."
+    value = row.number(column, meaning, example)
+    if value not in range(lowest, 128):
+        raise ValueError(f"{row.place}: {value:g} is not {meaning}. {example}")
+    return value
+
+
+def _table_notes(table: Table) -> Notes:
+    starts = _starts(table, "an onset time")
+    pitch = table.column(r"(midi|pitch|note|key|value|label)", 2)
+    velocity = table.column("vel", -1 if table.header else 3)
+    return make_notes(
+        starts,
+        _ends(table, starts),
+        [_midi_number(row, pitch, "a pitch", 0) for row in table.rows],
+        [
+            _midi_number(row, velocity, "a velocity", 1)
+            if velocity >= 0 and row.text(velocity)
+            else 64
+            for row in table.rows
+        ],
+    )
+
+
+def _label(table: Table, row: Row, column: int) -> str:
+    label = " ".join(row.fields[column:]) if table.is_spaced else row.text(column)
+    if not label:
+        raise ValueError(f"{row.place}: the label is missing.")
+    return re.sub(r"^'(?=[-=+@'])", "", label)  # the mark that keeps it text in a spreadsheet
+
+
+def _table_segments(table: Table) -> Segments:
+    starts = _starts(table, "a start time")
+    has_ends = table.column(f"{_END}|{_LENGTH}", -1) >= 0 or any(
+        parse_number(row.text(1)) is not None for row in table.rows
+    )
+    column = table.column("label|class|name|text|annotation", 2 if has_ends else 1)
+    labels = [_label(table, row, column) for row in table.rows]
+    ends = _ends(table, starts) if has_ends else starts
+    places = [row.place for row in table.rows]
+    entries = sorted(
+        dict(
+            zip(zip(starts, ends, map(str.lower, labels), strict=True), places, strict=True)
+        ).items()
+    )
+    rows, places = [row for row, _ in entries], [place for _, place in entries]
+    if not has_ends and rows:
+        if rows[-1][2] != "e":
+            raise ValueError(
+                f"{places[-1]}: a list of times and labels must end with the label 'e'."
+            )
+        rows = [
+            (start, after[0], label)
+            for (start, _, label), after in zip(rows, rows[1:], strict=False)
+        ]
+    for before, after, place in zip(rows, rows[1:], places[1:], strict=False):
+        if after[0] < before[1] - ROUNDING:
+            raise ValueError(
+                f"{place}: {after[2]!r} from {after[0]:g} s overlaps {before[2]!r}, which lasts "
+                f"until {before[1]:g} s. Give each moment one label."
+            )
+    return make_segments(*([row[i] for row in rows] for i in range(3)))

@@ -5,11 +5,23 @@ import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from sklearn_onset.core.audio import SAMPLE_RATE, Audio, DeferredAudio, Recording, concatenate
-from sklearn_onset.core.channels import Downmixer
+from sklearn_onset.core.audio import (
+    SAMPLE_RATE,
+    Audio,
+    DeferredAudio,
+    InBlocks,
+    Recording,
+    concatenate,
+)
+from sklearn_onset.core.channels import MAX_CHANNELS, Downmixer
+from sklearn_onset.core.limits import check_duration, check_memory
+from sklearn_onset.core.parameters import number
 from sklearn_onset.core.types import FloatArray, PathLike
 from sklearn_onset.core.validation import check_recording
 from sklearn_onset.io.decoders import DamagedAudioError, Stream, open_stream
+
+_BYTES_PER_SAMPLE = 12  # the blocks, their concatenation and the checked copy
+_SHORTFALL = 0.25  # seconds by which a header may overstate the length
 
 
 def load_audio(recording: Recording) -> Audio:
@@ -39,22 +51,25 @@ def load_audio(recording: Recording) -> Audio:
     recording = check_recording(recording)
     if isinstance(recording, Audio):
         return recording
+    if isinstance(recording, InBlocks):
+        return load_audio(recording.recording)
     if isinstance(recording, DeferredAudio):
         return recording.load()
     if isinstance(recording, str | os.PathLike):
-        with open_audio(recording) as (sample_rate, blocks):
+        with open_audio(recording, whole=True) as (sample_rate, blocks):
             return Audio(concatenate(blocks), sample_rate)
     return Audio(*recording)
 
 
 @contextmanager
-def open_audio(path: PathLike) -> Iterator[tuple[int, Iterator[FloatArray]]]:
-    """Open a file, and give its sample rate and its samples in blocks of one channel."""
+def _open(path: PathLike) -> Iterator[Stream]:
     name = os.fspath(path)
     if not os.path.exists(name):
         raise FileNotFoundError(f"{name} does not exist. Check the path.")
     if os.path.isdir(name):
         raise IsADirectoryError(f"{name} is a folder. Pass the audio files in it.")
+    if not os.path.isfile(name):
+        raise ValueError(f"{name} is a device or a pipe. Save the audio to a file first.")
     if os.path.getsize(name) == 0:
         raise ValueError(f"{name} is empty (0 bytes). Copy or export it again.")
     with ExitStack() as resources:
@@ -63,7 +78,36 @@ def open_audio(path: PathLike) -> Iterator[tuple[int, Iterator[FloatArray]]]:
         except ValueError as error:
             raise _undecodable(name, error) from error
         SAMPLE_RATE.check(f"The sample rate of {name}", stream.sample_rate)
+        number(at_most=MAX_CHANNELS).check(f"The number of channels of {name}", stream.n_channels)
+        check_duration(stream.duration or 0, name)
+        yield stream
+
+
+@contextmanager
+def open_channels(path: PathLike) -> Iterator[tuple[int, Iterator[FloatArray]]]:
+    """Open a file, and give its sample rate and blocks of shape ``(n_samples, n_channels)``."""
+    with _open(path) as stream:
+        yield stream.sample_rate, _readable_part(stream, os.fspath(path))
+
+
+@contextmanager
+def open_audio(
+    path: PathLike, *, whole: bool = False
+) -> Iterator[tuple[int, Iterator[FloatArray]]]:
+    """As :func:`open_channels`, mixed to one channel. ``whole`` says that all will be kept."""
+    name = os.fspath(path)
+    with _open(path) as stream:
+        if whole:
+            n_bytes = _BYTES_PER_SAMPLE * (stream.duration or 0) * stream.sample_rate
+            check_memory(n_bytes, f"Reading {name}", "Cut it into shorter recordings.")
         yield stream.sample_rate, map(Downmixer(name), _readable_part(stream, name))
+
+
+def duration_of(path: PathLike) -> float:
+    """The length of a file in seconds, from its header if that has one."""
+    with _open(path) as stream:
+        blocks = _readable_part(stream, os.fspath(path))
+        return stream.duration or sum(map(len, blocks)) / stream.sample_rate
 
 
 def _readable_part(stream: Stream, name: str) -> Iterator[FloatArray]:
@@ -71,7 +115,10 @@ def _readable_part(stream: Stream, name: str) -> Iterator[FloatArray]:
     try:
         for block in stream.blocks:
             n_samples += len(block)
+            check_duration(n_samples / stream.sample_rate, name)
             yield block
+        if n_samples / stream.sample_rate < (stream.duration or 0) - _SHORTFALL:
+            raise DamagedAudioError("the file is shorter than its header says")
     except DamagedAudioError as error:
         if n_samples == 0:
             raise _undecodable(name, error) from error

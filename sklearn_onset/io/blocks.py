@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sklearn_onset.core.audio import Audio, Recording, concatenate
+from sklearn_onset.core.audio import Audio, InBlocks, Recording, concatenate
 from sklearn_onset.core.frames import Frames, count_frames
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.io.audio import load_audio, open_audio
@@ -22,6 +22,8 @@ class Block(NamedTuple):
 
 def overlapping_blocks(recording: Recording, step: int, overlap: int) -> Iterator[Block]:
     """Yield blocks of ``step + overlap`` seconds, one every ``step``. A file is read as needed."""
+    while isinstance(recording, InBlocks):
+        recording = recording.recording
     if isinstance(recording, str | os.PathLike):
         with open_audio(recording) as (sample_rate, pieces):
             yield from _regroup(pieces, sample_rate, step, overlap)

@@ -15,6 +15,11 @@ import soundfile
 from sklearn_onset.core.channels import BLOCK_SIZE
 from sklearn_onset.core.types import FloatArray
 
+_UNKNOWN_LENGTH = 2**62
+# Samples that encoders put before the music, for containers that cannot say so themselves.
+_PRIMING = {"aac": 1024, "mp3": 1105, "mp2": 481, "ac3": 256, "eac3": 256}
+_BARE_CONTAINERS = ("aac", "mp3", "ac3", "eac3", "avi", "wav", "mpeg", "mpegts", "flv")
+
 
 class DamagedAudioError(ValueError):
     """The audio stops before its announced end."""
@@ -25,6 +30,8 @@ class Stream:
     """An opened file, whose ``blocks`` have shape ``(n_samples, n_channels)``."""
 
     sample_rate: int
+    n_channels: int
+    duration: float | None  # as the header states it
     blocks: Iterator[FloatArray]
 
 
@@ -37,7 +44,8 @@ def open_stream(file: BinaryIO, resources: ExitStack) -> Stream:
     else:
         # soundfile seeks after each block, which loses the bit reservoir of an MP3.
         if sound.format != "MP3":
-            return Stream(sound.samplerate, _soundfile_blocks(sound))
+            duration = sound.frames / sound.samplerate if sound.frames < _UNKNOWN_LENGTH else None
+            return Stream(sound.samplerate, sound.channels, duration, _soundfile_blocks(sound))
     file.seek(0)
     return _open_with_ffmpeg(_Nameless(file), resources)
 
@@ -66,6 +74,8 @@ def _soundfile_blocks(sound: soundfile.SoundFile) -> Iterator[FloatArray]:
     sizes = re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", sound.extra_info)
     if sizes and int(sizes[2]) < int(sizes[1]) < 2**31 - 2**16:  # larger ones mean "unknown"
         raise DamagedAudioError("the file is shorter than its header says")
+    if re.search("lacks an end-of-stream|ended unexpectedly", sound.extra_info):
+        raise DamagedAudioError("its last page is missing")
 
 
 def _open_with_ffmpeg(file: Any, resources: ExitStack) -> Stream:
@@ -82,7 +92,36 @@ def _open_with_ffmpeg(file: Any, resources: ExitStack) -> Stream:
     frames = _ffmpeg_frames(container)
     if (first := next(frames, None)) is None:
         raise ValueError("it holds no samples")
-    return Stream(first.sample_rate, _ffmpeg_blocks(first, frames))
+    blocks = _skip(_ffmpeg_blocks(first, frames), _priming(container))
+    return Stream(
+        first.sample_rate, len(first.layout.channels), _stated_duration(container), blocks
+    )
+
+
+def _priming(container: Any) -> int:
+    """The encoder's delay, unless FFmpeg has already taken it off."""
+    stream = container.streams.audio[0]
+    has_gapless_tag = container.format.name == "mp3" and stream.start_time
+    if container.format.name not in _BARE_CONTAINERS or has_gapless_tag:
+        return 0
+    return _PRIMING.get(stream.codec_context.codec.canonical_name, 0)
+
+
+def _stated_duration(container: Any) -> float | None:
+    """The length of the audio, unless FFmpeg has only guessed it from the bit rate."""
+    stream, name = container.streams.audio[0], container.format.name
+    is_stated = "mp4" in name or name == "flac" or (name == "mp3" and stream.start_time)
+    if is_stated and stream.duration:
+        return float(stream.duration * stream.time_base)
+    if "matroska" in name and len(container.streams) == 1 and container.duration:
+        return container.duration / 1e6
+    return None
+
+
+def _skip(blocks: Iterator[FloatArray], n_samples: int) -> Iterator[FloatArray]:
+    for block in blocks:
+        yield block[n_samples:]
+        n_samples = max(n_samples - len(block), 0)
 
 
 def _ffmpeg_frames(container: Any) -> Iterator[Any]:

@@ -1,14 +1,12 @@
 """MIDI files."""
 
 import io
-import os
 import warnings
 
 import numpy as np
 
 from sklearn_onset.core.notes import Notes, make_notes
-from sklearn_onset.core.types import FloatArray, PathLike
-from sklearn_onset.io.files import read_annotation
+from sklearn_onset.core.types import FloatArray
 
 _SUSTAIN = 64  # the pedal's controller, and the value from which it is down
 _TICKS_PER_BEAT = 1000  # half a millisecond at 120 beats a minute
@@ -24,26 +22,29 @@ def sustain(notes: Notes, pedal_times: FloatArray, is_down: FloatArray) -> Notes
     notes["offset"][held] = lifts[np.searchsorted(lifts[:-1], notes["offset"][held], side="right")]
     for pitch in np.unique(notes["pitch"]):
         same = np.flatnonzero(notes["pitch"] == pitch)
-        notes["offset"][same[:-1]] = np.minimum(notes["offset"][same[:-1]], notes["onset"][same[1:]])
+        notes["offset"][same[:-1]] = np.minimum(
+            notes["offset"][same[:-1]], notes["onset"][same[1:]]
+        )
     return notes
 
 
-def read_midi(path: PathLike, *, pedal: bool = True, drums: bool = False) -> Notes:
+def parse_midi(data: bytes, name: str, *, pedal: bool, drums: bool) -> Notes:
     """The notes of all tracks."""
     import pretty_midi
 
-    data = read_annotation(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about tempo changes on other tracks, which are common
             midi = pretty_midi.PrettyMIDI(io.BytesIO(data))
     except Exception as error:  # the parser raises anything on damaged bytes
         cause = str(error) or "it breaks off"
-        raise ValueError(f"{os.fspath(path)} is not a readable MIDI file: {cause}.") from error
+        raise ValueError(f"{name} is not a readable MIDI file: {cause}.") from error
     parts = [make_notes([], [], [])]
     for track in midi.instruments:
         if track.notes and (drums or not track.is_drum):
-            notes = make_notes(*np.array([(n.start, n.end, n.pitch, n.velocity) for n in track.notes]).T)
+            notes = make_notes(
+                *np.array([(n.start, n.end, n.pitch, n.velocity) for n in track.notes]).T
+            )
             changes = [(c.time, c.value) for c in track.control_changes if c.number == _SUSTAIN]
             if pedal and changes:
                 times, values = np.array(changes).T

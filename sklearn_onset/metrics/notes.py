@@ -111,5 +111,7 @@ def note_f_measure(
     >>> from sklearn_onset import note_f_measure
     >>> scorer = make_scorer(note_f_measure, offsets=True)
     """
-    scores = note_scores(y_true, y_pred, tolerance=tolerance, offsets=offsets, velocities=velocities)
+    scores = note_scores(
+        y_true, y_pred, tolerance=tolerance, offsets=offsets, velocities=velocities
+    )
     return scores.f_measure

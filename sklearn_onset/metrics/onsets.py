@@ -6,7 +6,7 @@ once. A ratio with nothing to count is 0, as in mir_eval.
 """
 
 from collections.abc import Sized
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike

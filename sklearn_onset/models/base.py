@@ -1,9 +1,11 @@
 """What all models share: two kinds of input, targets, and cross-fitting."""
 
 from abc import ABC, abstractmethod
+from itertools import chain
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from joblib import effective_n_jobs
 from sklearn.base import TransformerMixin, clone
 from sklearn.model_selection import check_cv
 from sklearn.utils import Tags
@@ -11,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from sklearn_onset.core.base import Estimator
 from sklearn_onset.core.frames import Frames, frames_table
+from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.parameters import NON_NEGATIVE, Rule
 from sklearn_onset.core.targets import frame_targets
 from sklearn_onset.core.types import FloatArray, ObjectArray
@@ -30,9 +33,12 @@ class FrameModel(TransformerMixin, Estimator, ABC):
     A subclass sees only the first form: a table of ``Frames`` and a target array for each row.
     """
 
-    _rules: ClassVar[dict[str, Rule]] = {"target_width": NON_NEGATIVE}
-    target_width: float
     cv: Any
+    n_jobs: int | None
+
+    @abstractmethod
+    def _frame_targets(self, table: ObjectArray, y: Any) -> list[Any]:
+        """Convert the annotation of each recording to one target per frame."""
 
     @abstractmethod
     def _fit(self, table: ObjectArray, targets: list[FloatArray]) -> None:
@@ -80,7 +86,9 @@ class FrameModel(TransformerMixin, Estimator, ABC):
             values = validate_data(self, X, dtype=np.float32, reset=False)
             return self._activate(self._as_table(values))[0]
         table = self._check_table(X, reset=False)
-        pairs = zip(table[:, 0], self._activate(table), strict=True)
+        parts = np.array_split(table, min(effective_n_jobs(self.n_jobs), len(table)))
+        activations = chain.from_iterable(map_recordings(self._activate, parts, self.n_jobs))
+        pairs = zip(table[:, 0], activations, strict=True)
         return frames_table([frames.with_values(activation)] for frames, activation in pairs)
 
     def fit_transform(self, X: Any, y: Any = None) -> Any:
@@ -103,25 +111,13 @@ class FrameModel(TransformerMixin, Estimator, ABC):
             activations[test] = model.transform(table[test])
         return activations
 
-    def _correlation(self, X: Any, y: Any) -> float:
-        """Pearson's correlation of activation and target over all frames; 0 if one is constant."""
-        table = self.transform(X)
-        activation = np.vstack([frames.values for frames in table[:, 0]]).astype(float)
-        target = np.vstack(frame_targets(table, y, self.target_width)).astype(float)
-        if target.shape[1] == 1:
-            activation = activation.mean(axis=1, keepdims=True)
-        activation -= activation.mean(axis=0)
-        target -= target.mean(axis=0)
-        scale = np.linalg.norm(activation) * np.linalg.norm(target)
-        return float(np.vdot(activation, target) / scale) if scale else 0.0
-
     def _training_data(
         self, X: Any, y: Any, *, reset: bool
     ) -> tuple[ObjectArray, list[FloatArray]]:
         self._check_parameters()
         if self._takes_as_frames(X):
             table = self._check_table(X, reset=reset)
-            return table, frame_targets(table, y, self.target_width)
+            return table, self._frame_targets(table, y)
         multi_output = self.__sklearn_tags__().target_tags.multi_output
         values, y = validate_data(
             self, X, y, dtype=np.float32, multi_output=multi_output, reset=reset
@@ -157,3 +153,25 @@ class FrameModel(TransformerMixin, Estimator, ABC):
         tags.target_tags.required = True
         tags.transformer_tags.preserves_dtype = ["float32"]
         return tags
+
+
+class TraceModel(FrameModel, ABC):
+    """A model whose target is a Gaussian on each onset, or any ``Frames``."""
+
+    _rules: ClassVar[dict[str, Rule]] = {"target_width": NON_NEGATIVE}
+    target_width: float
+
+    def _frame_targets(self, table: ObjectArray, y: Any) -> list[FloatArray]:
+        return frame_targets(table, y, self.target_width)
+
+    def _correlation(self, X: Any, y: Any) -> float:
+        """Pearson's correlation of activation and target over all frames; 0 if one is constant."""
+        table = self.transform(X)
+        activation = np.vstack([frames.values for frames in table[:, 0]]).astype(float)
+        target = np.vstack(self._frame_targets(table, y)).astype(float)
+        if target.shape[1] == 1:
+            activation = activation.mean(axis=1, keepdims=True)
+        activation -= activation.mean(axis=0)
+        target -= target.mean(axis=0)
+        scale = np.linalg.norm(activation) * np.linalg.norm(target)
+        return float(np.vdot(activation, target) / scale) if scale else 0.0

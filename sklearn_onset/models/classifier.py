@@ -10,10 +10,10 @@ from sklearn.utils.multiclass import check_classification_targets, type_of_targe
 from sklearn_onset.core.frames import object_array
 from sklearn_onset.core.types import FloatArray, ObjectArray
 from sklearn_onset.core.validation import holds_frames
-from sklearn_onset.models.base import FrameModel
+from sklearn_onset.models.base import TraceModel
 
 
-class FrameClassifier(ClassifierMixin, FrameModel):
+class FrameClassifier(ClassifierMixin, TraceModel):
     """A binary classifier of frames. The mean of the activation's columns is the probability."""
 
     def predict_proba(self, X: Any) -> Any:

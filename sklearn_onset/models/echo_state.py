@@ -16,7 +16,7 @@ from sklearn_onset.core.limits import check_memory
 from sklearn_onset.core.parameters import BOOLEAN, COUNT, FRACTION, NON_NEGATIVE, Rule
 from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.core.validation import holds_frames
-from sklearn_onset.models.base import FrameModel
+from sklearn_onset.models.base import TraceModel
 from sklearn_onset.models.reservoir import Reservoir, largest_eigenvalue, random_sources
 from sklearn_onset.models.ridge import Moments, add_moments, block_moments, no_moments, solve_ridge
 
@@ -43,7 +43,7 @@ def _state_moments(
     return moments
 
 
-class EchoStateRegressor(RegressorMixin, FrameModel):
+class EchoStateRegressor(RegressorMixin, TraceModel):
     """Echo state network: a fixed random reservoir, with a read-out fitted by ridge regression.
 
     The state follows ``r[n] = (1 - leak_rate) r[n-1] + leak_rate tanh(W_in u[n] + W r[n-1] + b)``
@@ -76,7 +76,8 @@ class EchoStateRegressor(RegressorMixin, FrameModel):
     cv : int or splitter, optional
         Cross-fit the activations of ``fit_transform`` over these splits of the recordings.
     n_jobs : int, optional
-        Number of parts of the recordings to fit at once. Each needs its own Gram matrix.
+        Number of parts of the recordings to work on at once. In ``fit``, each needs its own
+        Gram matrix.
     random_state : int or RandomState, optional
         Fixes the reservoir.
 

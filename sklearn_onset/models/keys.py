@@ -1,6 +1,7 @@
 """Onset, sounding and velocity of each piano key in each frame."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_onset.core.base import Estimator, draw_seed, make_generator, takes_recordings
 from sklearn_onset.core.frames import Frames, frames_table, join
 from sklearn_onset.core.notes import LOWEST_KEY, N_KEYS, Notes, check_piano_notes, midi_to_hz
+from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.parameters import COUNT, Rule
 from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.core.validation import check_frames
@@ -55,6 +57,13 @@ def _spectrum(row: ObjectArray) -> Frames:
     return frames
 
 
+def _activate(module: KeyNet, row: ObjectArray) -> list[Frames]:
+    frames = _spectrum(row)
+    chunks = windows([frames.values], (CONTEXT, CONTEXT), _CHUNK)
+    values = np.vstack([networks.probabilities(module, chunk) for chunk in chunks])
+    return [frames.with_values(part) for part in np.hsplit(values, 3)]
+
+
 class KeyNetwork(TransformerMixin, Estimator):
     """A piano network that reads the spectrum at each key's partials, with weights shared by all.
 
@@ -77,6 +86,8 @@ class KeyNetwork(TransformerMixin, Estimator):
         The ``weights_`` of a network of the same size, for fine-tuning.
     mixed_precision : bool, default=False
         Train in bfloat16. Faster on processors that have it, and far slower on others.
+    n_jobs : int, optional
+        Number of recordings to transform at once.
     random_state : int or RandomState, optional
         Fixes the first weights and the batches.
 
@@ -111,6 +122,7 @@ class KeyNetwork(TransformerMixin, Estimator):
         initial_weights: Mapping[str, FloatArray] | None = None,
         mixed_precision: bool = False,
         random_state: Seed = None,
+        n_jobs: int | None = None,
     ) -> None:
         self.n_channels = n_channels
         self.n_steps = n_steps
@@ -120,6 +132,7 @@ class KeyNetwork(TransformerMixin, Estimator):
         self.initial_weights = initial_weights
         self.mixed_precision = mixed_precision
         self.random_state = random_state
+        self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any) -> Self:
         """Fit on ``Frames`` of shape ``(n_recordings, 1)``, and the notes of each recording."""
@@ -133,7 +146,11 @@ class KeyNetwork(TransformerMixin, Estimator):
         if self.initial_weights is not None:
             networks.set_weights(module, self.initial_weights)
         self.loss_curve_ = networks.train(
-            module, lambda: timeline.draw(self.batch_size, _WINDOW, rng), self, self.n_steps, _KeyLoss
+            module,
+            lambda: timeline.draw(self.batch_size, _WINDOW, rng),
+            self,
+            self.n_steps,
+            _KeyLoss,
         )
         self.weights_, self.frame_rate_ = networks.get_weights(module), spectra[0].frame_rate
         return self
@@ -143,12 +160,8 @@ class KeyNetwork(TransformerMixin, Estimator):
         check_is_fitted(self)
         module = networks.create(lambda: KeyNet(self.n_channels))
         networks.set_weights(module, self.weights_)
-        rows = []
-        for frames in map(_spectrum, check_frames(X, frame_rate=self.frame_rate_)):
-            chunks = windows([frames.values], (CONTEXT, CONTEXT), _CHUNK)
-            values = np.vstack([networks.probabilities(module, chunk) for chunk in chunks])
-            rows.append([frames.with_values(part) for part in np.hsplit(values, 3)])
-        return frames_table(rows)
+        table = check_frames(X, frame_rate=self.frame_rate_)
+        return frames_table(map_recordings(partial(_activate, module), table, self.n_jobs))
 
     def __sklearn_tags__(self) -> Tags:
         return takes_recordings(super().__sklearn_tags__())

@@ -66,6 +66,8 @@ class MLPOnsetClassifier(FrameClassifier):
         Epochs without a better held-out error before training stops. The best weights are kept.
     cv : int or splitter, optional
         Cross-fit the activations of ``fit_transform`` over these splits of the recordings.
+    n_jobs : int, optional
+        Number of recordings to transform at once.
     random_state : int or RandomState, optional
         Fixes the points, the first weights, the held-out recordings and the batches.
 
@@ -134,6 +136,7 @@ class MLPOnsetClassifier(FrameClassifier):
         patience: int = 8,
         cv: Any = None,
         random_state: Seed = None,
+        n_jobs: int | None = None,
     ) -> None:
         self.hidden_layer_sizes = hidden_layer_sizes
         self.n_inputs = n_inputs
@@ -151,6 +154,7 @@ class MLPOnsetClassifier(FrameClassifier):
         self.patience = patience
         self.cv = cv
         self.random_state = random_state
+        self.n_jobs = n_jobs
 
     def _fit(self, table: ObjectArray, targets: list[FloatArray]) -> None:
         # Only training needs torch.

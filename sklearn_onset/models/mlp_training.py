@@ -16,7 +16,7 @@ from sklearn_onset.models.networks import Batch, Batches, BatchNet
 from sklearn_onset.models.patterns import PatternSource
 
 _CHUNK = 2048  # patterns gathered at once where the batch size is free
-_SHRINKAGE = 0.3
+_SHRINKAGE = 0.5
 
 
 def whitener(sample: FloatArray) -> FloatArray:

@@ -51,6 +51,8 @@ class SliceClassifier(FrameClassifier):
         Train in bfloat16. Faster on processors that have it, and far slower on others.
     cv : int or splitter, optional
         Cross-fit the activations of ``fit_transform`` over these splits of the recordings.
+    n_jobs : int, optional
+        Number of recordings to transform at once.
     random_state : int or RandomState, optional
         Fixes the first weights, the batches and the dropout.
 
@@ -97,6 +99,7 @@ class SliceClassifier(FrameClassifier):
         mixed_precision: bool = False,
         cv: Any = None,
         random_state: Seed = None,
+        n_jobs: int | None = None,
     ) -> None:
         self.network = network
         self.dropout = dropout
@@ -109,6 +112,7 @@ class SliceClassifier(FrameClassifier):
         self.mixed_precision = mixed_precision
         self.cv = cv
         self.random_state = random_state
+        self.n_jobs = n_jobs
 
     def _build(self, n_outputs: int, seed: int = 0) -> Any:
         kind = MODULES[self.network]

@@ -1,20 +1,18 @@
 """Onset detection by a temporal convolutional network."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 import numpy as np
 import torch
 from scipy.special import logit
+from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.base import draw_seed, make_generator
-from sklearn_onset.core.frames import join
 from sklearn_onset.core.parameters import (
-    BOOLEAN,
     COUNT,
     NON_NEGATIVE,
     NONE,
-    POSITIVE,
     Rule,
     one_of,
     sequence_of,
@@ -63,6 +61,8 @@ class TCNOnsetClassifier(FrameClassifier):
         Train in bfloat16. Faster on processors that have it, and far slower on others.
     cv : int or splitter, optional
         Cross-fit the activations of ``fit_transform`` over these splits of the recordings.
+    n_jobs : int, optional
+        Number of recordings to transform at once.
     random_state : int or RandomState, optional
         Fixes the first weights and the batches.
 
@@ -115,6 +115,7 @@ class TCNOnsetClassifier(FrameClassifier):
         mixed_precision: bool = False,
         cv: Any = None,
         random_state: Seed = None,
+        n_jobs: int | None = None,
     ) -> None:
         self.n_filters = n_filters
         self.n_channels = n_channels
@@ -129,6 +130,13 @@ class TCNOnsetClassifier(FrameClassifier):
         self.mixed_precision = mixed_precision
         self.cv = cv
         self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def keep_for_fine_tuning(self) -> Self:
+        """Set the parameters such that ``fit``, also of a clone, gently adapts the present weights."""
+        check_is_fitted(self)
+        self.set_params(initial_weights=self.weights_, mixed_precision=False)
+        return self.set_params(n_steps=60, learning_rate=0.001, weight_decay=0)
 
     def _context(self) -> tuple[int, int]:
         """The numbers of frames heard before and after the present one."""
@@ -172,6 +180,8 @@ class TCNOnsetClassifier(FrameClassifier):
     def _activate(self, table: ObjectArray) -> list[FloatArray]:
         module, activations = self._module(), []
         for row in table:
-            chunks = windows(check_planes(as_planes(row), module.mean.shape), self._context(), _CHUNK)
+            chunks = windows(
+                check_planes(as_planes(row), module.mean.shape), self._context(), _CHUNK
+            )
             activations.append(np.vstack([networks.probabilities(module, c) for c in chunks]))
         return activations

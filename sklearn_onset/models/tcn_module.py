@@ -5,8 +5,6 @@ from collections.abc import Sequence
 import torch
 from torch import nn
 
-from sklearn_onset.core.types import FloatArray
-
 _POOL = 3
 
 

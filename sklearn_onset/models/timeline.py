@@ -32,10 +32,14 @@ def stack_planes(planes: Sequence[FloatArray], start: int, stop: int) -> FloatAr
     return window
 
 
-def windows(planes: Sequence[FloatArray], context: tuple[int, int], length: int) -> Iterator[FloatArray]:
+def windows(
+    planes: Sequence[FloatArray], context: tuple[int, int], length: int
+) -> Iterator[FloatArray]:
     """Consecutive stretches of up to ``length`` frames, each with its context around it."""
     for start in range(0, len(planes[0]), length):
-        yield stack_planes(planes, start - context[0], min(start + length, len(planes[0])) + context[1])
+        yield stack_planes(
+            planes, start - context[0], min(start + length, len(planes[0])) + context[1]
+        )
 
 
 def paste(window: FloatArray, planes: Sequence[FloatArray], offset: int) -> None:

@@ -13,17 +13,17 @@ from sklearn_onset.onsets.detection_function import AuditoryFunction
 from sklearn_onset.onsets.peak_rules import odd
 
 _N_BANDS = 120  # the paper leaves out the noisy top
+_AGE_OF_SILENCE = 8  # periods
 
 
 def group_delay(moment: FloatArray, power: FloatArray, floor: float) -> FloatArray:
     """Eq. 16: how long ago each band was excited. One weaker than ``floor`` counts as old."""
-    age_of_silence = 8  # periods
-    return (moment + age_of_silence * floor) / (power + floor)
+    return (moment + _AGE_OF_SILENCE * floor) / (power + floor)
 
 
 def band_peaks(delay: FloatArray, length: int) -> FloatArray:
     """Eq. 17, smoothed over ``length`` frames; the sum of the peaks above each band's mean."""
-    padded = np.vstack([np.full_like(delay[:1], 8), delay, delay[-1:]])
+    padded = np.vstack([np.full_like(delay[:1], _AGE_OF_SILENCE), delay, delay[-1:]])
     drop = savgol_filter(padded[:-2] - padded[2:], max(length, 5), 3, axis=0, mode="constant")
     around = np.pad(drop, ((1, 1), (0, 0)))
     is_peak = (drop > around[:-2]) & (drop >= around[2:]) & (drop > drop.clip(0).mean(axis=0))
@@ -44,7 +44,7 @@ class GroupDelayTransformer(AuditoryFunction):
         Frames per second. It replaces that of ``auditory``.
     smoothing : float, default=0.054
         Length in seconds of the cubic Savitzky-Golay filter.
-    floor : float, default=1e-5
+    floor : float, default=0.04
         Power below which a channel counts as silent, relative to the recording's.
     n_jobs : int, optional
         Number of recordings to analyse at once.
@@ -71,7 +71,7 @@ class GroupDelayTransformer(AuditoryFunction):
         *,
         frame_rate: float = 100,
         smoothing: float = 0.054,
-        floor: float = 1e-5,
+        floor: float = 0.04,
         n_jobs: int | None = None,
     ) -> None:
         self.auditory = auditory

@@ -8,6 +8,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.base import Estimator, takes_recordings
 from sklearn_onset.core.frames import Frames, join, object_array
+from sklearn_onset.core.maxima import keep_apart, local_maxima
+from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.parameters import (
     BOOLEAN,
     NON_NEGATIVE,
@@ -16,7 +18,6 @@ from sklearn_onset.core.parameters import (
     number,
     one_of,
 )
-from sklearn_onset.core.maxima import keep_apart, local_maxima
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.core.validation import check_frames, check_onsets
 from sklearn_onset.metrics.onsets import best_threshold, onset_f_measure
@@ -54,6 +55,8 @@ class PeakPicker(Estimator):
         Give times finer than a frame.
     backtrack : bool, default=False
         Move each onset back to the preceding minimum of the activation, as for cutting slices.
+    n_jobs : int, optional
+        Number of recordings to work on at once.
 
     Attributes
     ----------
@@ -100,6 +103,7 @@ class PeakPicker(Estimator):
         min_distance: float | str = "auto",
         interpolate: bool = True,
         backtrack: bool = False,
+        n_jobs: int | None = None,
     ) -> None:
         self.threshold = threshold
         self.tolerance = tolerance
@@ -109,6 +113,7 @@ class PeakPicker(Estimator):
         self.min_distance = min_distance
         self.interpolate = interpolate
         self.backtrack = backtrack
+        self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn the threshold, if it is ``"auto"``.
@@ -167,10 +172,11 @@ class PeakPicker(Estimator):
         """
         self._check_parameters()
         threshold = self._threshold()
-        picked = [
-            self._pick(self._curve(join(row)), row[0].frame_rate, threshold)
-            for row in check_frames(X)
-        ]
+        picked = map_recordings(
+            lambda row: self._pick(self._curve(join(row)), row[0].frame_rate, threshold),
+            check_frames(X),
+            self.n_jobs,
+        )
         times, strengths = map(object_array, zip(*picked, strict=True))
         return (times, strengths) if return_strength else times
 

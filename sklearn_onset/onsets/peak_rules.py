@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import convolve1d, gaussian_filter1d, median_filter
 
-from sklearn_onset.core.types import FloatArray, IntArray
+from sklearn_onset.core.types import FloatArray
 
 
 def odd(length: float) -> int:

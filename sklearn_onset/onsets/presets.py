@@ -1,12 +1,22 @@
 """Whole onset detectors, as unfitted pipelines."""
 
-from sklearn.pipeline import Pipeline
+from typing import Any
 
+from sklearn.pipeline import FeatureUnion, Pipeline
+
+from sklearn_onset.core.base import draw_seed, make_generator
 from sklearn_onset.core.types import Seed
+from sklearn_onset.features.cqt import CQTTransformer
 from sklearn_onset.features.filterbank import FilterbankTransformer
 from sklearn_onset.features.framewise import Framewise
 from sklearn_onset.models.echo_state import EchoStateRegressor
+from sklearn_onset.models.mlp import MLPOnsetClassifier
+from sklearn_onset.onsets.flux import AuditoryFluxTransformer
+from sklearn_onset.onsets.fusion import OnsetFusion
+from sklearn_onset.onsets.group_delay import GroupDelayTransformer
 from sklearn_onset.onsets.peak_picker import PeakPicker
+from sklearn_onset.onsets.pitch_change import PitchChangeTransformer
+from sklearn_onset.onsets.tempo import TempoTraceTransformer
 
 
 def make_esn_detector(
@@ -59,6 +69,118 @@ def make_esn_detector(
         corrector.set_params(spectral_radius=1, input_scaling=4, bias_scaling=1, leak_rate=0.5)
         steps.append(("corrector", corrector))
     return Pipeline([*steps, ("peaks", PeakPicker())])
+
+
+def _bands(window_length: float = 2048 / 44100, log_gain: float = 200) -> FilterbankTransformer:
+    return FilterbankTransformer(
+        window_length=window_length, log_gain=log_gain, level_window=5, flux=False
+    )
+
+
+def _net(random_state: Seed, **changes: Any) -> MLPOnsetClassifier:
+    settings = {"n_inputs": 500, "target_width": 0.02, "subsample": 40_000, "max_epochs": 15}
+    return MLPOnsetClassifier(random_state=random_state).set_params(**settings | changes)
+
+
+def make_single_net(*, random_state: Seed = None) -> Pipeline:
+    """Make SINGLE-NET of Lacoste and Eck (2007).
+
+    Its plane is a semitone filter bank that does not depend on the level, and it has 500 inputs.
+    Both do better than the paper's settings.
+
+    Parameters
+    ----------
+    random_state : int or RandomState, optional
+
+    Returns
+    -------
+    Pipeline
+        With the steps ``features``, ``model`` and ``peaks``.
+
+    Examples
+    --------
+    >>> from sklearn_onset import make_music, make_single_net
+    >>> X, y = make_music(6, random_state=0)
+    >>> detector = make_single_net(random_state=0).set_params(model__max_epochs=3)
+    >>> detector.fit(X[:4], y[:4]).score(X[4:], y[4:]) > 0.7
+    True
+    """
+    steps = [("features", _bands()), ("model", _net(random_state))]
+    return Pipeline([*steps, ("peaks", PeakPicker(rule="lacoste"))])
+
+
+def make_multi_net(*, random_state: Seed = None) -> Pipeline:
+    """Make MULTI-NET of Lacoste and Eck (2007): seven nets, their tempo traces, and a merging net.
+
+    Parameters
+    ----------
+    random_state : int or RandomState, optional
+
+    Returns
+    -------
+    Pipeline
+        With the steps ``features``, ``model`` and ``peaks``. ``features`` is a union of the
+        pipelines ``net0`` to ``net6``, each of ``features``, ``model`` and ``traces``, which
+        gives 84 rows in all. ``features__net0__traces__tempo="drop"`` leaves out a tempo trace.
+
+    Examples
+    --------
+    >>> from sklearn_onset import make_multi_net
+    >>> make_multi_net()["features"]["net1"]["model"].window_length
+    0.3
+    """
+    rng = make_generator(random_state)
+    constant_q = CQTTransformer(fmin=55, fmax=10_000, bins_per_octave=24, max_window_length=0.07)
+    variants = [
+        (_bands(), {}),
+        (_bands(), {"window_length": 0.3, "hidden_layer_sizes": (30, 15)}),
+        (_bands(1024 / 44100, 2000), {"window_length": 0.1}),
+        (_bands(1024 / 44100, 2000), {"window_length": 0.25, "window_height": 0.7}),
+        (_bands(3072 / 44100, 50), {"window_length": 0.2}),
+        (_bands(3072 / 44100, 50), {"window_height": 0.4, "hidden_layer_sizes": (10, 5)}),
+        (constant_q, {"window_height": 0.8}),
+    ]
+    nets = []
+    for i, (plane, changes) in enumerate(variants):
+        traces = FeatureUnion([("onsets", "passthrough"), ("tempo", TempoTraceTransformer())])
+        steps = [
+            ("features", plane),
+            ("model", _net(draw_seed(rng), **changes)),
+            ("traces", traces),
+        ]
+        nets.append((f"net{i}", Pipeline(steps)))
+    merger = _net(draw_seed(rng), n_inputs=300, window_length=0.08, window_height=1.0, n_shifts=1)
+    merger.set_params(learning_rate=0.001, max_epochs=8)
+    steps = [("features", FeatureUnion(nets)), ("model", merger)]
+    return Pipeline([*steps, ("peaks", PeakPicker(rule="lacoste"))])
+
+
+def make_auditory_detector() -> OnsetFusion:
+    """Make the fusion of Benetos and Stylianou (2010), which also works without labels.
+
+    Two of the three detectors must agree. Its thresholds are those that it learns on the paper's 21
+    tuning recordings.
+
+    Returns
+    -------
+    OnsetFusion
+        Of the pipelines ``flux``, ``group_delay`` and ``pitch``, each of ``features`` and
+        ``peaks``.
+
+    Examples
+    --------
+    >>> from sklearn_onset import make_auditory_detector, make_music
+    >>> X, y = make_music(2, random_state=0)
+    >>> make_auditory_detector().fit(X).score(X, y) > 0.7
+    True
+    """
+    parts = {
+        "flux": (AuditoryFluxTransformer(), PeakPicker(0.975, rule="benetos", smoothing=0.05)),
+        "group_delay": (GroupDelayTransformer(), PeakPicker(0.21, rule="benetos", smoothing=0.07)),
+        "pitch": (PitchChangeTransformer(), PeakPicker(0.062, smoothing=0, min_distance=0.04)),
+    }
+    pipelines = [(k, Pipeline([("features", f), ("peaks", p)])) for k, (f, p) in parts.items()]
+    return OnsetFusion(pipelines, distance=0.06, min_votes=2)
 
 
 def make_tcn_detector(*, causal: bool = False, random_state: Seed = None) -> Pipeline:

@@ -10,13 +10,13 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_onset.core.audio import SAMPLE_RATE, Audio
 from sklearn_onset.core.channels import MAX_CHANNELS, Downmixer, to_float
 from sklearn_onset.core.frames import count_frames
+from sklearn_onset.core.maxima import local_maxima
 from sklearn_onset.core.threads import single_blas_thread
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.features.filterbank import FilterbankTransformer
 from sklearn_onset.models.networks import probabilities
 from sklearn_onset.models.tcn import TCNOnsetClassifier
 from sklearn_onset.onsets.peak_picker import PeakPicker
-from sklearn_onset.core.maxima import local_maxima
 
 _LIVE_SETTINGS: list[tuple[type, dict[str, Any]]] = [
     (FilterbankTransformer, {"level_window": None, "flux": False}),

@@ -1,16 +1,15 @@
 """The tempo trace and rhythmicity of Lacoste and Eck (2007, sections 3.4 and 3.5)."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 from scipy.signal import correlate
 from scipy.special import entr
 
-from sklearn_onset.core.frames import Frames, frames_table, join
+from sklearn_onset.core.frames import Frames, join
 from sklearn_onset.core.parameters import POSITIVE, Rule
 from sklearn_onset.core.types import FloatArray, ObjectArray
-from sklearn_onset.core.validation import check_frames
-from sklearn_onset.features.base import StatelessTransformer
+from sklearn_onset.features.base import FramesTransformer
 
 
 def tempo_trace(activation: FloatArray) -> tuple[FloatArray, float]:
@@ -40,7 +39,7 @@ def local_tempo_trace(activation: FloatArray, length: int) -> FloatArray:
     return total / weight
 
 
-class TempoTraceTransformer(StatelessTransformer):
+class TempoTraceTransformer(FramesTransformer):
     """From an activation to its tempo trace and its rhythmicity, as one cell of two columns.
 
     The trace is high where the recording's own intervals make an onset likely. The second column
@@ -52,6 +51,8 @@ class TempoTraceTransformer(StatelessTransformer):
     window_length : float, default=10
         Seconds over which intervals are gathered, so that a song may change its tempo. The
         paper's clips are this long.
+    n_jobs : int, optional
+        Number of recordings to work on at once.
 
     References
     ----------
@@ -71,15 +72,12 @@ class TempoTraceTransformer(StatelessTransformer):
 
     _rules: ClassVar[dict[str, Rule]] = {"window_length": POSITIVE}
 
-    def __init__(self, window_length: float = 10) -> None:
+    def __init__(self, window_length: float = 10, *, n_jobs: int | None = None) -> None:
         self.window_length = window_length
+        self.n_jobs = n_jobs
 
-    def transform(self, X: Any) -> ObjectArray:
-        """Turn ``Frames`` of shape ``(n_recordings, k)`` into ones of ``(n_recordings, 1)``."""
-        self._check_parameters()
-        return frames_table([self._trace(join(row))] for row in check_frames(X))
-
-    def _trace(self, frames: Frames) -> Frames:
+    def _convert(self, row: ObjectArray) -> list[Frames]:
+        frames = join(row)
         activation = np.maximum(frames.values.mean(axis=1, dtype=float), 0)
         length = max(round(self.window_length * frames.frame_rate), 1) + 1
-        return frames.with_values(local_tempo_trace(activation, length))
+        return [frames.with_values(local_tempo_trace(activation, length))]

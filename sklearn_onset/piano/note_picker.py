@@ -1,5 +1,6 @@
 """From the activations of the keys to notes."""
 
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -8,6 +9,7 @@ from sklearn.utils.validation import check_is_fitted
 from sklearn_onset.core.frames import object_array
 from sklearn_onset.core.maxima import keep_apart, local_maxima
 from sklearn_onset.core.notes import LOWEST_KEY, N_KEYS, check_piano_notes, make_notes
+from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.types import ObjectArray
 from sklearn_onset.core.validation import check_frames
 from sklearn_onset.piano.base import Candidates, NoteEstimator
@@ -29,7 +31,9 @@ def pick_notes(row: ObjectArray, threshold: float) -> Candidates:
         kept = keep_apart(starts, heights, _FASTEST_REPEAT * rate)
         starts, heights, frames = starts[kept], heights[kept], starts[kept].round().astype(int)
         silent = np.r_[np.flatnonzero(sounding[:, key] < 0.5), len(struck) + 2]
-        stops = np.maximum(silent[np.searchsorted(silent, frames + 2)] - 1, starts + _SHORTEST_NOTE * rate)
+        stops = np.maximum(
+            silent[np.searchsorted(silent, frames + 2)] - 1, starts + _SHORTEST_NOTE * rate
+        )
         stops = np.minimum(stops, np.r_[starts[1:], row[0].duration * rate][: len(starts)])
         levels = (127 * velocity[frames, key]).round().clip(1, 127)
         pitches = np.full(len(starts), LOWEST_KEY + key)
@@ -49,6 +53,8 @@ class NotePicker(NoteEstimator):
         ``fit``. A number needs no ``fit``.
     tolerance : float, default=0.05
         Largest error of a right note's onset in seconds, for ``fit`` and ``score``.
+    n_jobs : int, optional
+        Number of recordings to work on at once.
 
     Attributes
     ----------
@@ -65,9 +71,12 @@ class NotePicker(NoteEstimator):
     [(0.2, 0.6, 60, 100)]
     """
 
-    def __init__(self, threshold: float | str = "auto", tolerance: float = 0.05) -> None:
+    def __init__(
+        self, threshold: float | str = "auto", tolerance: float = 0.05, *, n_jobs: int | None = None
+    ) -> None:
         self.threshold = threshold
         self.tolerance = tolerance
+        self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn the threshold from ``Frames`` of shape ``(n_recordings, 3)`` and their notes."""
@@ -84,7 +93,10 @@ class NotePicker(NoteEstimator):
         """Return an object array with the notes of each recording."""
         self._check_parameters()
         check_is_fitted(self)
-        return object_array(pick_notes(row, self._threshold())[0] for row in check_frames(X))
+        pick = partial(pick_notes, threshold=self._threshold())
+        return object_array(
+            notes for notes, _ in map_recordings(pick, check_frames(X), self.n_jobs)
+        )
 
     def __sklearn_is_fitted__(self) -> bool:
         return self.threshold != "auto" or hasattr(self, "threshold_")

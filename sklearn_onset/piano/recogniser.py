@@ -9,7 +9,14 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.frames import Frames, join, object_array
 from sklearn_onset.core.maxima import keep_apart, local_maxima
-from sklearn_onset.core.notes import LOWEST_KEY, N_KEYS, Notes, check_piano_notes, make_notes, midi_to_hz
+from sklearn_onset.core.notes import (
+    LOWEST_KEY,
+    N_KEYS,
+    Notes,
+    check_piano_notes,
+    make_notes,
+    midi_to_hz,
+)
 from sklearn_onset.core.parameters import NONE, Rule, instance_of, number, one_of
 from sklearn_onset.core.types import FloatArray, IntArray, ObjectArray
 from sklearn_onset.core.validation import check_frames, check_onsets
@@ -150,7 +157,7 @@ class NoteRecogniser(MetaEstimatorMixin, NoteEstimator):
         """The notes at these onsets, without offsets. Of a key found twice at once, one stays."""
         outputs, candidates = self.pitch_model_._activate_at(table, _frames_of(onsets, table)), []
         for times, output in zip(onsets, outputs, strict=True):
-            keys, slices = np.nonzero(output.T > least)
+            keys, slices = np.nonzero(least < output.T)
             places = times[slices] + keys * (times.max(initial=0) + 1)
             kept = keep_apart(places, output[slices, keys], 2 * _CHORD)
             kept = kept[np.lexsort((keys[kept], slices[kept]))]

@@ -6,5 +6,9 @@ from sklearn_onset.features.cqt import CQTTransformer
 def piano_cqt() -> CQTTransformer:
     """Magnitudes in 267 bins, 36 an octave, of which bin ``3 k + 2`` is key ``k``."""
     return CQTTransformer(
-        fmin=27.5 * 2 ** (-2 / 36), fmax=4440, bins_per_octave=36, max_window_length=0.1, log_gain=None
+        fmin=27.5 * 2 ** (-2 / 36),
+        fmax=4440,
+        bins_per_octave=36,
+        max_window_length=0.1,
+        log_gain=None,
     )

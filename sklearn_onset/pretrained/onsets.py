@@ -1,13 +1,12 @@
 """Onset detection in one call."""
 
-import copy
-
 from sklearn_onset.core.audio import Recording
 from sklearn_onset.core.parameters import one_of
 from sklearn_onset.core.types import FloatArray
+from sklearn_onset.core.validation import check_recording
 from sklearn_onset.io.blocks import analyse_in_blocks
 from sklearn_onset.pretrained.catalogue import ONSET_MODELS
-from sklearn_onset.pretrained.loading import shared_model
+from sklearn_onset.pretrained.loading import shared_model, with_threshold
 
 _REACH = 4  # seconds; no shipped detector hears further from a frame
 
@@ -17,7 +16,8 @@ def detect_onsets(
 ) -> FloatArray:
     """Find the times at which notes begin.
 
-    A file is read in blocks, so it may be hours long.
+    A file is read in blocks, so it may be hours long. Only the model ``"auditory"`` holds it
+    whole, since it standardises over the recording.
 
     Parameters
     ----------
@@ -40,11 +40,11 @@ def detect_onsets(
     True
     """
     one_of(*ONSET_MODELS).check("model", model)
-    detector = shared_model(model)
-    stages, peaks = detector[:-1], copy.copy(detector[-1])
-    if threshold is not None:
-        peaks.set_params(threshold=threshold)
+    detector, recording = with_threshold(shared_model(model), threshold), check_recording(recording)
+    if model == "auditory":
+        return detector.predict([recording])[0]
+    stages = detector[:-1]
     activation = analyse_in_blocks(
         lambda audio: stages.transform([audio])[0, 0], recording, reach=_REACH
     )
-    return peaks.predict([activation])[0]
+    return detector[-1].predict([activation])[0]

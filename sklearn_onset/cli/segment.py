@@ -1,0 +1,28 @@
+"""The ``segment`` command."""
+
+from sklearn_onset.cli import options
+from sklearn_onset.cli.analysis import Analysis
+from sklearn_onset.cli.models import model_files, segment_finder
+
+
+def segment(
+    inputs: options.Inputs,
+    model: options.Model = "vocals",
+    output: options.Output = None,
+    format: options.Format = None,
+    plot: options.Plot = None,
+    resume: options.Resume = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+) -> None:
+    """Print where a song has singing: start, end and label, one segment a line.
+
+    The shipped model vocals-extended tells female, male, solo and remainder apart.
+
+    \b
+    Examples:
+      sklearn-onset segment song.mp3
+      sklearn-onset segment song.mp3 -o song.lab --model vocals-extended --plot song.png
+    """
+    analysis = Analysis("segments", inputs, output, format, {"plot": plot}, model_files(model))
+    analysis.run(lambda: segment_finder(model), resume, jobs, scheduler)

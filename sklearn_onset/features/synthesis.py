@@ -1,0 +1,30 @@
+"""Sinusoidal resynthesis of a melody."""
+
+import numba
+import numpy as np
+
+from sklearn_onset.core.types import FloatArray
+
+
+@numba.njit(cache=True, nogil=True, fastmath=True)
+def resynthesise(melody: FloatArray, hop: float, sample_rate: float) -> FloatArray:
+    """Add up harmonics that glide between rows of F0 and amplitudes, ``hop`` samples apart."""
+    samples = np.zeros(int(np.ceil((len(melody) - 1) * hop)) + 1, np.float32)
+    phase = 0.0
+    for frame in range(len(melody) - 1):
+        here, there = melody[frame], melody[frame + 1]
+        start, end = here[0] or there[0], there[0] or here[0]
+        if end == 0:
+            phase = 0.0
+            continue
+        n_harmonics = min(len(here) - 1, int(sample_rate / 2 / max(start, end)))
+        for n in range(int(np.ceil(frame * hop)), int(np.ceil((frame + 1) * hop))):
+            share = n / hop - frame
+            phase += 2 * np.pi * (start + share * (end - start)) / sample_rate
+            below, sine, twice_cosine, total = 0.0, np.sin(phase), 2 * np.cos(phase), 0.0
+            for k in range(1, n_harmonics + 1):
+                total += (here[k] + share * (there[k] - here[k])) * sine
+                below, sine = sine, twice_cosine * sine - below
+            samples[n] = total
+        phase %= 2 * np.pi
+    return samples

@@ -1,0 +1,94 @@
+"""The scores of a grid search."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+
+from sklearn_onset.core.types import FloatArray
+from sklearn_onset.plot.axes import get_axes, literal
+
+
+def _name(value: Any) -> str:
+    text = " ".join(f"{value:g}".split() if isinstance(value, float) else str(value).split())
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+class GridSearchDisplay:
+    """A heat map of a search's scores over two parameters, each cell the best over all others.
+
+    Make one with :meth:`from_estimator` or :meth:`from_results`.
+
+    Parameters
+    ----------
+    scores : ndarray of shape (n_rows, n_columns)
+    rows, columns : (str, sequence of str)
+        The name of each parameter, and its values.
+
+    Attributes
+    ----------
+    ax_ : matplotlib Axes
+    figure_ : matplotlib Figure
+
+    Examples
+    --------
+    >>> from sklearn_onset import GridSearchDisplay
+    >>> results = {"params": [{"a": 1, "b": 1}, {"a": 1, "b": 2}], "mean_test_score": [0.5, 0.8]}
+    >>> GridSearchDisplay.from_results(results, "a", "b").scores
+    array([[0.5, 0.8]])
+    """
+
+    def __init__(
+        self,
+        scores: FloatArray,
+        rows: tuple[str, Sequence[str]],
+        columns: tuple[str, Sequence[str]],
+    ) -> None:
+        self.scores = scores
+        self.rows = rows
+        self.columns = columns
+
+    @classmethod
+    def from_estimator(
+        cls, search: Any, rows: str, columns: str, *, metric: str = "score", ax: Any = None
+    ) -> Self:
+        """Plot a fitted search over the parameters ``rows`` and ``columns``."""
+        return cls.from_results(search.cv_results_, rows, columns, metric=metric, ax=ax)
+
+    @classmethod
+    def from_results(
+        cls,
+        results: Mapping[str, Any],
+        rows: str,
+        columns: str,
+        *,
+        metric: str = "score",
+        ax: Any = None,
+    ) -> Self:
+        """Plot a ``cv_results_``. ``metric`` names one of several scorers."""
+        searched = sorted({name for candidate in results["params"] for name in candidate})
+        if not {rows, columns} <= {*searched}:
+            raise ValueError(f"rows and columns must be among the searched parameters {searched}.")
+        keys = [
+            [_name(c.get(name, "default")) for c in results["params"]] for name in (rows, columns)
+        ]
+        row_values, column_values = (list(dict.fromkeys(values)) for values in keys)
+        scores = np.full((len(row_values), len(column_values)), np.nan)
+        for row, column, score in zip(*keys, results[f"mean_test_{metric}"], strict=True):
+            cell = row_values.index(row), column_values.index(column)
+            scores[cell] = np.fmax(scores[cell], score)
+        return cls(scores, (rows, row_values), (columns, column_values)).plot(ax)
+
+    def plot(self, ax: Any = None) -> Self:
+        """Draw into ``ax``, or into a new figure."""
+        self.ax_ = get_axes(ax, (6.5, 4.5))
+        self.figure_ = self.ax_.figure
+        image = self.ax_.imshow(self.scores, aspect="auto", origin="lower")
+        for (row, column), score in np.ndenumerate(self.scores):
+            colour = "white" if image.norm(score) < 0.6 else "black"
+            self.ax_.text(column, row, f"{score:.3f}", color=colour, ha="center", va="center")
+        for axis, (name, values) in ((self.ax_.yaxis, self.rows), (self.ax_.xaxis, self.columns)):
+            axis.set_ticks(range(len(values)), map(literal, values))
+            axis.set_label_text(name)
+        self.figure_.colorbar(image, ax=self.ax_, label="Mean test score")
+        return self

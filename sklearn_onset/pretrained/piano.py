@@ -1,0 +1,59 @@
+"""Piano transcription in one call."""
+
+from typing import Any
+
+from sklearn.frozen import FrozenEstimator
+
+from sklearn_onset.core.audio import InBlocks, Recording
+from sklearn_onset.core.notes import Notes
+from sklearn_onset.core.types import PathLike
+from sklearn_onset.core.validation import check_recording
+from sklearn_onset.datasets.folders import load_piano_notes
+from sklearn_onset.piano.verifier import NoteVerifier
+from sklearn_onset.pretrained.loading import shared_model, with_threshold
+
+
+def in_blocks(recording: Recording) -> InBlocks:
+    """The recording, marked so that its spectrum is computed without holding it whole."""
+    return InBlocks(check_recording(recording), reach=2)
+
+
+def verified(transcriber: Any, piano_notes: PathLike | None) -> Any:
+    """The transcriber, behind a verifier if there is a folder of isolated notes."""
+    if piano_notes is None:
+        return transcriber
+    return NoteVerifier(FrozenEstimator(transcriber)).fit(*load_piano_notes(piano_notes))
+
+
+def transcribe_piano(
+    recording: Recording, *, threshold: float | None = None, piano_notes: PathLike | None = None
+) -> Notes:
+    """Find the notes of a solo piano recording.
+
+    A file is read in blocks, so it may be hours long.
+
+    Parameters
+    ----------
+    recording : path, (samples, sample_rate) or Audio
+    threshold : float, optional
+        Replaces the model's own threshold, from 0 to 1. A lower one finds more notes.
+    piano_notes : path, optional
+        A folder of isolated notes of the same piano, as for :func:`load_piano_notes`. Notes that
+        they do not bear out are rejected.
+
+    Returns
+    -------
+    ndarray of shape (n_notes,)
+        With the fields ``onset`` and ``offset`` in seconds, ``pitch`` and ``velocity``.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_onset import transcribe_piano
+    >>> t = np.arange(16000) / 16000
+    >>> string = sum(np.exp(-2 * k * t) * np.sin(2 * np.pi * 440 * k * t) / k for k in range(1, 9))
+    >>> transcribe_piano((np.r_[np.zeros(8000), string], 16000))["pitch"]
+    array([69])
+    """
+    transcriber = verified(with_threshold(shared_model("piano"), threshold), piano_notes)
+    return transcriber.predict([in_blocks(recording)])[0]

@@ -1,0 +1,39 @@
+"""Finding the singing in one call."""
+
+from sklearn_onset.core.audio import InBlocks, Recording
+from sklearn_onset.core.parameters import one_of
+from sklearn_onset.core.segments import Segments
+from sklearn_onset.core.validation import check_recording
+from sklearn_onset.pretrained.catalogue import VOCAL_MODELS
+from sklearn_onset.pretrained.loading import shared_model
+
+_REACH = 4  # seconds
+
+
+def segment_vocals(recording: Recording, *, model: str = "vocals") -> Segments:
+    """Find where someone sings.
+
+    A file is read in blocks, so it may be hours long.
+
+    Parameters
+    ----------
+    recording : path, (samples, sample_rate) or Audio
+    model : {"vocals", "vocals-extended"}, default="vocals"
+        The first labels ``vocal`` and ``nonvocal``. The second, which has learned from far less,
+        labels ``female``, ``male``, ``solo`` and ``remainder``.
+
+    Returns
+    -------
+    ndarray of shape (n_segments,)
+        With the fields ``start`` and ``end`` in seconds, and ``label``. The segments cover the
+        recording with no gap or overlap.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from sklearn_onset import segment_vocals
+    >>> segment_vocals((np.zeros(16000), 8000)).tolist()
+    [(0.0, 2.0, 'nonvocal')]
+    """
+    one_of(*VOCAL_MODELS).check("model", model)
+    return shared_model(model).predict([InBlocks(check_recording(recording), _REACH)])[0]
