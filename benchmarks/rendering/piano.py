@@ -39,9 +39,9 @@ class SampledPiano:
         self.sources = recorded[np.abs(wanted[:, None] - recorded).argmin(axis=1)]
         stretch = rng.uniform(-0.08, 0.15) * ((keys - 64) / 44) ** 3
         self.pitches = keys + vary * (stretch + rng.normal(0, rng.uniform(0.01, 0.06), len(keys)))
-        slope = rng.uniform(-5, 3) * np.linspace(-1, 1, len(keys))
+        slope = rng.uniform(-4, 2) * np.linspace(-1, 1, len(keys))
         self.gains = effects.from_db(vary * (slope + rng.normal(0, 1.5, len(keys))))
-        self.law, self.damping = rng.uniform(1.2, 2.2), rng.uniform(0.02, 0.09)
+        self.law, self.damping = rng.uniform(1.3, 1.8), rng.uniform(0.02, 0.09)
         self.rng, self.vary = rng, vary
         self.sounds: dict[tuple[int, int], np.ndarray] = {}
 
@@ -107,7 +107,7 @@ def _improvised(rng: np.random.Generator) -> np.ndarray:
             part[:, 2] += rng.integers(-3, 4, len(part))
         if rng.random() < 0.25:
             part = np.r_[part, part + np.array([0, 0, rng.choice([-12, 12, 12, 3, 4, 9]), 0])]
-        part[:, 3] += rng.uniform(-35, 5)
+        part[:, 3] += rng.uniform(-28, 0)
         parts.append(part)
     rows = np.vstack(parts)
     rows[:, :2] += rng.normal(0, 0.004, (len(rows), 1))
@@ -124,14 +124,14 @@ def compose(performances: Sequence[Path], rng: np.random.Generator) -> Notes:
     rows = rows[(rows[:, 0] >= 0) & (rows[:, 0] < DURATION - 0.1) & (abs(rows[:, 2] - 64.5) < 44)]
     if rng.random() < 0.06:  # a few notes in silence
         rows = rows[rng.permutation(len(rows))[:6]]
-    rows[:, 3] *= np.interp(rows[:, 0], np.linspace(0, DURATION, 4), rng.uniform(0.55, 1.15, 4))
+    rows[:, 3] *= np.interp(rows[:, 0], np.linspace(0, DURATION, 4), rng.uniform(0.6, 1.2, 4))
     rows = rows[np.lexsort((rows[:, 0], rows[:, 2]))]
     rows = rows[np.diff(rows[:, 0] + 100 * rows[:, 2], prepend=0) > 0.06]
     struck_again = np.where(np.diff(rows[:, 2], append=0) == 0, np.roll(rows[:, 0], -1), DURATION)
     offsets = np.minimum.reduce(
         [np.maximum(rows[:, 1], rows[:, 0] + 0.04), struck_again, rows[:, 0] + 3.5]
     )
-    return make_notes(rows[:, 0], offsets, rows[:, 2], rows[:, 3].round().clip(18, 127))
+    return make_notes(rows[:, 0], offsets, rows[:, 2], rows[:, 3].round().clip(24, 127))
 
 
 def record(mix: np.ndarray, rng: np.random.Generator) -> np.ndarray:

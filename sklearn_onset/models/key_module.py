@@ -33,19 +33,25 @@ class _Stack(torch.autograd.Function):
     def backward(ctx, gradient: torch.Tensor) -> tuple[torch.Tensor, None]:  # type: ignore[no-untyped-def,override]
         total, low = gradient.new_zeros(ctx.shape), -ctx.intervals[0]
         for i, part in zip(ctx.intervals, gradient.chunk(len(ctx.intervals), dim=3), strict=True):
-            total[:, :, low + i : low + i + N_KEYS] += part
+            total[:, :, low + i : low + i + N_KEYS] += part.contiguous()  # strided adds are slow
         return total[:, :, low : low + ctx.n_rows], None
+
+
+class _Convolution(nn.Conv2d):
+    """A convolution on ``(batch, time, keys, channels)``. It is faster than a linear layer."""
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        return super().forward(x.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
 
 
 class _TimeBlock(nn.Module):
     def __init__(self, n_channels: int, dilation: int) -> None:
         super().__init__()
         self.dilation = dilation
-        self.convolve = nn.Conv2d(n_channels, n_channels, (3, 1), dilation=(dilation, 1))
+        self.convolve = _Convolution(n_channels, n_channels, (3, 1), dilation=(dilation, 1))
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
-        change = self.convolve(x.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
-        return (change + x[:, self.dilation : -self.dilation]).relu_()
+        return (self.convolve(x) + x[:, self.dilation : -self.dilation]).relu_()
 
 
 class KeyNet(nn.Module):
@@ -57,11 +63,12 @@ class KeyNet(nn.Module):
     def __init__(self, n_channels: int) -> None:
         super().__init__()
         n_filters = max(n_channels // 2, 1)
-        self.front = nn.Conv2d(1, n_filters, (5, 7), stride=(1, BINS_PER_KEY), padding=(0, 1))
-        self.partials = nn.Linear(len(_PARTIALS) * n_filters, n_channels)
+        self.front = _Convolution(1, n_filters, (5, 7), stride=(1, BINS_PER_KEY), padding=(0, 1))
+        # A dilation changes nothing in a kernel of one point, but selects torch's fast routine.
+        self.partials = _Convolution(len(_PARTIALS) * n_filters, n_channels, 1, dilation=2)
         self.register_parameter("keys", nn.Parameter(torch.zeros(N_KEYS * n_channels)))
         self.near = _TimeBlock(n_channels, 1)
-        self.relatives = nn.Linear(len(_RELATIVES) * n_channels, n_channels)
+        self.relatives = _Convolution(len(_RELATIVES) * n_channels, n_channels, 1, dilation=2)
         self.keyboard = nn.Linear(n_channels, n_channels)
         self.far = nn.Sequential(_TimeBlock(n_channels, 4), _TimeBlock(n_channels, 2))
         self.head = nn.Linear(n_channels, 3)
@@ -69,7 +76,7 @@ class KeyNet(nn.Module):
         self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
-        x = self.front((x - 0.7).permute(0, 3, 1, 2)).relu_().permute(0, 2, 3, 1)
+        x = self.front(x - 0.7).relu()
         x = self.partials(_Stack.apply(x, _PARTIALS))
         x = self.near((x + self.get_parameter("keys").view(N_KEYS, -1).to(x.dtype)).relu_())
         shared = self.keyboard(x.mean(dim=2, keepdim=True))

@@ -22,7 +22,7 @@ from sklearn_onset.models.key_module import BINS_PER_KEY, CONTEXT, KeyNet
 from sklearn_onset.models.timeline import Timeline, windows
 
 _WINDOW = 128  # frames of a training window
-_CHUNK = 160  # frames predicted at once, which stay in the processor's cache
+_CHUNK = 256  # frames predicted at once, which stay in the processor's cache
 _ONSET_WEIGHT = 4
 
 
@@ -43,7 +43,7 @@ def key_targets(notes: Notes, frames: Frames) -> FloatArray:
 class _KeyLoss(networks.MaskedCrossEntropy):
     def forward(self, logits: torch.Tensor, target: torch.Tensor) -> torch.Tensor:
         onset, sounding, velocity = map(super().forward, logits.chunk(3, 2), target.chunk(3, 2))
-        return _ONSET_WEIGHT * onset + 0.25 * sounding + 0.03 * velocity
+        return _ONSET_WEIGHT * onset + 0.25 * sounding + 0.15 * velocity
 
 
 def _spectrum(row: ObjectArray) -> Frames:

@@ -1,5 +1,6 @@
 """The temporal convolutional network."""
 
+import functools
 from collections.abc import Sequence
 
 import torch
@@ -8,10 +9,17 @@ from torch import nn
 _POOL = 3
 
 
+def _pool(x: torch.Tensor) -> torch.Tensor:
+    if torch.is_grad_enabled() or x.shape[3] % _POOL:
+        return nn.functional.max_pool2d(x, (1, _POOL), ceil_mode=True)
+    # torch's pooling also finds where each maximum lies, which only training needs.
+    return functools.reduce(torch.maximum, (x[..., i::_POOL] for i in range(_POOL)))
+
+
 class DilatedBlock(nn.Module):
     """A residual convolution over three frames ``dilation`` apart, on ``(batch, time, channels)``.
 
-    It is written as a matrix product, which torch differentiates much faster on a CPU.
+    On a CPU, torch trains it fastest as a matrix product, and runs it fastest as a convolution.
     """
 
     def __init__(self, n_channels: int, dilation: int, causal: bool) -> None:
@@ -23,7 +31,13 @@ class DilatedBlock(nn.Module):
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         d = self.dilation
         taps = x[:, : -2 * d], x[:, d:-d], x[:, 2 * d :]
-        return taps[2 if self.causal else 1] + self.mix(self.convolve(torch.cat(taps, 2)).relu())
+        if torch.is_grad_enabled():
+            hidden = self.convolve(torch.cat(taps, 2))
+        else:
+            kernel = self.convolve.weight.view(-1, 3, 1, x.shape[2]).permute(0, 3, 1, 2)
+            image = x[:, :, None].permute(0, 3, 1, 2)
+            hidden = nn.functional.conv2d(image, kernel, self.convolve.bias, dilation=d)[..., 0].mT
+        return taps[2 if self.causal else 1] + self.mix(hidden.relu())
 
 
 class TCN(nn.Module):
@@ -60,5 +74,5 @@ class TCN(nn.Module):
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         x = ((x - self.mean) / self.scale).permute(0, 3, 1, 2)
         for convolve in self.front:
-            x = nn.functional.max_pool2d(convolve(x), (1, _POOL), ceil_mode=True).relu()
+            x = _pool(convolve(x)).relu()
         return self.head(self.blocks(self.project(x.permute(0, 2, 3, 1).flatten(2))).relu())
