@@ -40,7 +40,9 @@ def maps(corpus: Path, start: float = 0, stop: float = 30) -> tuple[list[Audio],
     return X, object_array(y)
 
 
-def clean_music(corpus: Path, pianos: Sequence[str], n_pieces: int, seed: int) -> tuple[list[Audio], np.ndarray]:
+def clean_music(
+    corpus: Path, pianos: Sequence[str], n_pieces: int, seed: int
+) -> tuple[list[Audio], np.ndarray]:
     """Pieces on the sampled pianos as they are, with no room or noise."""
     X, y = zip(*piano_music(corpus, pianos, n_pieces, seed, vary=False), strict=True)
     return list(X), object_array(y)

@@ -24,7 +24,9 @@ def main() -> None:
     X, y = clean_music(args.corpus, PIANOS, 100, seed=100)
     picker, model = transcriber["notes"], transcriber["model"]
     picker.set_params(threshold=picker.fit(transcriber[:-1].transform(X), y).threshold_)
-    model.set_params(initial_weights=model.weights_, n_steps=100, learning_rate=0.001, weight_decay=0)
+    model.set_params(
+        initial_weights=model.weights_, n_steps=100, learning_rate=0.001, weight_decay=0
+    )
     model.set_params(mixed_precision=False)
     save_weights(transcriber, WEIGHTS / "piano")
 

@@ -6,7 +6,7 @@ from sklearn.pipeline import Pipeline
 from benchmarks import tcn_recipes
 from benchmarks.common import N_FOLDS, make_parser, print_table
 from benchmarks.tcn_data import Examples, TrainingData
-from sklearn_onset import onset_f_measure, onset_scores
+from sklearn_onset import load_pretrained, onset_f_measure, onset_scores
 
 
 def predict(detector: Pipeline, examples: Examples) -> np.ndarray:
@@ -36,7 +36,7 @@ def main() -> None:
             for name, clips in subsets.items()
         ),
     )
-    open_model = tcn_recipes.open_model(data)
+    open_model = load_pretrained("onsets-open")
     rows = []
     for name in tcn_recipes.OTHER_SETS:
         scores = [score(model, data.named(name)) for model in models]
@@ -47,7 +47,7 @@ def main() -> None:
     tests = {
         "open, all clips": (open_model, data.folds_except(None)),
         "open, without fold 0": (open_model, data.folds_except(0)),
-        "causal, fold 0": (tcn_recipes.causal_model(live), live.fold(0)),
+        "causal, fold 0": (load_pretrained("onsets-causal"), live.fold(0)),
     }
     rows = [[name, score(*test, 0.025), score(*test)] for name, test in tests.items()]
     print_table(["Model", "F at ±25 ms", "F at ±50 ms"], rows)

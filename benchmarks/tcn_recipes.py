@@ -20,11 +20,11 @@ def _fit(data: TrainingData, examples: Examples, tuning: Examples, **options: An
 
 
 def open_model(data: TrainingData) -> Pipeline:
-    """Synthetic music and the free piano notes alone. The other models start from it."""
+    """Synthetic music and the free piano notes alone."""
 
     def fit() -> Pipeline:
         examples = together(data.rendered(2), data.edges())
-        return _fit(data, examples, data.rendered(1), n_steps=3500)
+        return _fit(data, examples, data.rendered(1), n_channels=80, n_steps=3500)
 
     # Synthetic music, with its many masked notes, teaches too low a threshold. This is fold 0's.
     detector = cached(data.cache / "tcn" / "open", fit)
@@ -32,19 +32,18 @@ def open_model(data: TrainingData) -> Pipeline:
     return detector
 
 
-def _from_open(
+def _with_rendered(
     data: TrainingData, parts: list[Examples], tuning: Examples, n_steps: int
 ) -> Pipeline:
-    examples = together(tuning, *parts, data.rendered(1), data.edges(), data.piano())
-    start = open_model(data)["model"].weights_
-    return _fit(data, examples, tuning, n_steps=n_steps, initial_weights=start)
+    examples = together(tuning, *parts, data.rendered(1), data.edges())
+    return _fit(data, examples, tuning, n_steps=n_steps)
 
 
 def fold_model(data: TrainingData, fold: int) -> Pipeline:
     """The default's recipe, shorter, without one fold and without ``OTHER_SETS``."""
     return cached(
         data.cache / "tcn" / f"fold{fold}",
-        lambda: _from_open(data, [data.folds_except(fold, 6)], data.folds_except(fold), 3500),
+        lambda: _with_rendered(data, [data.folds_except(fold, 4)], data.folds_except(fold), 3000),
     )
 
 
@@ -54,7 +53,9 @@ def default_model(data: TrainingData) -> Pipeline:
     def fit() -> Pipeline:
         others = [data.named("modal", 8), data.named("beatbox", 4), data.named("solfege", 1)]
         tuning = together(data.folds_except(None), data.named("modal"), data.named("beatbox"))
-        return _from_open(data, [data.folds_except(None, 6), *others], tuning, 8000)
+        return _with_rendered(
+            data, [data.folds_except(None, 6), data.piano(), *others], tuning, 7000
+        )
 
     return cached(data.cache / "tcn" / "default", fit)
 

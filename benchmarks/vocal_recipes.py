@@ -70,7 +70,7 @@ class VocalRecipes:
         )
 
     def solos(self, for_testing: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Features, spectra and labels of synthetic solos. The two sets share no singer's backings."""
+        """Features, spectra and labels of synthetic solos. The two sets share no backing."""
 
         def compute() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             remixer = Remixer(self.corpus, 1 + for_testing)

@@ -26,7 +26,9 @@ def train(corpus: Path, cache: Path, network: str) -> Pipeline:
     def fit() -> Pipeline:
         transcriber = so.make_piano_transcriber(network, random_state=0)
         recogniser = transcriber["notes"]
-        for model, n_steps in zip((recogniser.onset_model, recogniser.pitch_model), STEPS[network], strict=True):
+        for model, n_steps in zip(
+            (recogniser.onset_model, recogniser.pitch_model), STEPS[network], strict=True
+        ):
             model.set_params(n_steps=n_steps, mixed_precision=has_bfloat16() and network != "lstm")
         recogniser.fit(*rendered_features(corpus, cache, network, TRAINING, range(4)))
         return transcriber
@@ -68,7 +70,14 @@ def main() -> None:
     print_table(
         ["Network", "Onsets", "Paper", "Pitches at true onsets", "Paper", "Notes", "Paper"],
         (
-            [name, *(v for pair in zip(recognition(model, X, y), PAPER[name], strict=True) for v in pair)]
+            [
+                name,
+                *(
+                    v
+                    for pair in zip(recognition(model, X, y), PAPER[name], strict=True)
+                    for v in pair
+                ),
+            ]
             for name, model in models.items()
         ),
     )
@@ -83,11 +92,18 @@ def main() -> None:
         f"{LEFT_OUT}: CNNs": (cnn, *rendered),
         f"{LEFT_OUT}: verified": (so.NoteVerifier(FrozenEstimator(cnn)).fit(*isolated), *rendered),
         f"{LEFT_OUT}: adapted CNNs": (adapted, *rendered),
-        "MAPS: shipped, verified": (so.NoteVerifier(FrozenEstimator(shipped), "auto").fit(*later), X, y),
+        "MAPS: shipped, verified": (
+            so.NoteVerifier(FrozenEstimator(shipped), "auto").fit(*later),
+            X,
+            y,
+        ),
     }
     print_table(
         ["System", "Precision", "Recall", "F"],
-        ([name, *so.note_scores(notes, model.predict(audio))] for name, (model, audio, notes) in tests.items()),
+        (
+            [name, *so.note_scores(notes, model.predict(audio))]
+            for name, (model, audio, notes) in tests.items()
+        ),
     )
     found = shipped.predict(X)
     measures = {
@@ -99,7 +115,11 @@ def main() -> None:
     print_table(
         ["Shipped model", "Precision", "Recall", "F", "Mean F of the pieces"],
         (
-            [name, *so.note_scores(y, found, **how), so.note_scores(y, found, average="mean", **how)[2]]
+            [
+                name,
+                *so.note_scores(y, found, **how),
+                so.note_scores(y, found, average="mean", **how)[2],
+            ]
             for name, how in measures.items()
         ),
     )

@@ -1,4 +1,4 @@
-"""What ``detect``, ``transcribe`` and ``segment`` share: from inputs to printed or saved results."""
+"""What ``detect``, ``transcribe`` and ``segment`` share: from inputs to their results."""
 
 import sys
 from collections.abc import Callable, Sequence

@@ -67,7 +67,7 @@ class DeferredAudio:
 
 @dataclass(frozen=True)
 class InBlocks:
-    """A long recording, which feature stages read in blocks that overlap by ``2 * reach`` seconds."""
+    """A long recording, which feature stages read in blocks that overlap by ``2 * reach`` s."""
 
     recording: "Recording"
     reach: int

@@ -79,7 +79,7 @@ class AuditoryTransformer(AudioTransformer):
         self.n_jobs = n_jobs
 
     def _prepare(self, audio: Audio) -> tuple[FloatArray, float, IntArray, float]:
-        """Samples, their rate, the sample at which each frame is read, and the integrator's step."""
+        """Samples, their rate, each frame's last sample, and the integrator's step."""
         rate = self.fmin * cochlea.RATE_PER_FMIN
         samples = audio.samples_at(rate)
         samples = samples / np.float32(max(rms(samples), _LOWEST_LEVEL) if self.normalise else 1)

@@ -5,7 +5,6 @@ explains it as a mixture of harmonic tone models, one for each F0, and the mixtu
 the salience through which the melody is tracked.
 """
 
-
 import numba
 import numpy as np
 

@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -108,20 +109,19 @@ def read_segments(path: PathLike) -> Segments:
     return segments
 
 
+def _has_decimals(table: Table, column: int) -> bool:
+    return all(re.search(r"\d[.,]\d", row.text(column)) for row in table.rows)
+
+
 def _starts(table: Table, meaning: str) -> FloatArray:
     column = table.column(_START, 0)
     times = np.array(table.times(column, meaning))
     counts_up = len(times) > 3 and times[0] <= 1 and (np.diff(times) == 1).all()
-    if (
-        counts_up
-        and table.header is None
-        and all(re.search(r"\d[.,]\d", r.text(1)) for r in table.rows)
-    ):
-        if not all(re.search("[.,]", row.text(0)) for row in table.rows):
-            raise ValueError(
-                f"{table.rows[0].place}: the first column may be times or row numbers. Add a "
-                "header that calls the right column 'time'."
-            )
+    if counts_up and table.header is None and _has_decimals(table, 1) > _has_decimals(table, 0):
+        raise ValueError(
+            f"{table.rows[0].place}: the first column may be times or row numbers. Add a "
+            "header that calls the right column 'time'."
+        )
     return times
 
 
@@ -174,26 +174,19 @@ def _table_segments(table: Table) -> Segments:
     column = table.column("label|class|name|text|annotation", 2 if has_ends else 1)
     labels = [_label(table, row, column) for row in table.rows]
     ends = _ends(table, starts) if has_ends else starts
-    places = [row.place for row in table.rows]
-    entries = sorted(
-        dict(
-            zip(zip(starts, ends, map(str.lower, labels), strict=True), places, strict=True)
-        ).items()
-    )
-    rows, places = [row for row, _ in entries], [place for _, place in entries]
+    entries = zip(starts, ends, labels, table.rows, strict=True)
+    places = {(start, end, label.lower()): row.place for start, end, label, row in entries}
+    rows = sorted(places)
     if not has_ends and rows:
         if rows[-1][2] != "e":
             raise ValueError(
-                f"{places[-1]}: a list of times and labels must end with the label 'e'."
+                f"{places[rows[-1]]}: a list of times and labels must end with the label 'e'."
             )
-        rows = [
-            (start, after[0], label)
-            for (start, _, label), after in zip(rows, rows[1:], strict=False)
-        ]
-    for before, after, place in zip(rows, rows[1:], places[1:], strict=False):
+        rows = [(start, after[0], label) for (start, _, label), after in pairwise(rows)]
+    for before, after in pairwise(rows):
         if after[0] < before[1] - ROUNDING:
             raise ValueError(
-                f"{place}: {after[2]!r} from {after[0]:g} s overlaps {before[2]!r}, which lasts "
-                f"until {before[1]:g} s. Give each moment one label."
+                f"{places[after]}: {after[2]!r} from {after[0]:g} s overlaps {before[2]!r}, which "
+                f"lasts until {before[1]:g} s. Give each moment one label."
             )
     return make_segments(*([row[i] for row in rows] for i in range(3)))

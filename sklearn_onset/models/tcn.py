@@ -38,7 +38,7 @@ class TCNOnsetClassifier(FrameClassifier):
     ----------
     n_filters : tuple of int, default=(16, 32)
         Filters of each 3 x 3 layer of the front end. Each layer pools three bands into one.
-    n_channels : int, default=80
+    n_channels : int, default=64
         Width of the dilated layers.
     dilations : tuple of int, default=(1, 2, 4, 8, 16)
         In frames, for each dilated layer. The network hears
@@ -103,7 +103,7 @@ class TCNOnsetClassifier(FrameClassifier):
         self,
         *,
         n_filters: Sequence[int] = (16, 32),
-        n_channels: int = 80,
+        n_channels: int = 64,
         dilations: Sequence[int] = (1, 2, 4, 8, 16),
         lookahead: float | None = None,
         n_steps: int | str = "auto",
@@ -133,7 +133,7 @@ class TCNOnsetClassifier(FrameClassifier):
         self.n_jobs = n_jobs
 
     def keep_for_fine_tuning(self) -> Self:
-        """Set the parameters such that ``fit``, also of a clone, gently adapts the present weights."""
+        """Set the parameters so that ``fit``, also of a clone, gently adapts these weights."""
         check_is_fitted(self)
         self.set_params(initial_weights=self.weights_, mixed_precision=False)
         return self.set_params(n_steps=60, learning_rate=0.001, weight_decay=0)

@@ -26,7 +26,7 @@ def tempo_trace(activation: FloatArray) -> tuple[FloatArray, float]:
 
 
 def local_tempo_trace(activation: FloatArray, length: int) -> FloatArray:
-    """Trace and entropy as two columns, from windows of ``length`` frames that fade into another."""
+    """Trace and entropy as two columns, from cross-faded windows of ``length`` frames."""
     length = min(length, len(activation))
     n_windows = int(np.ceil(2 * (len(activation) - length) / length)) + 1
     fade = np.hanning(length + 2)[1:-1, None]

@@ -30,7 +30,8 @@ class PianoRollDisplay:
     Examples
     --------
     >>> from sklearn_onset import PianoRollDisplay, make_notes
-    >>> display = PianoRollDisplay.from_predictions(make_notes(0, 1, [60, 64]), make_notes(0, 1, 60))
+    >>> played, found = make_notes(0, 1, [60, 64]), make_notes(0, 1, 60)
+    >>> display = PianoRollDisplay.from_predictions(played, found)
     >>> display.ax_.get_legend_handles_labels()[1]
     ['hits (1)', 'misses (1)', 'false alarms (0)']
     """
@@ -52,7 +53,7 @@ class PianoRollDisplay:
         ax: Any = None,
         title: str = "",
     ) -> Self:
-        """Plot what a fitted transcriber finds in one recording, against the notes ``y`` if given."""
+        """Plot what a fitted transcriber finds in one recording, against ``y`` if given."""
         return cls.from_predictions(y, estimator.predict([recording])[0], ax=ax, title=title)
 
     @classmethod
