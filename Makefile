@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/python examples/demo.py $(if $(FOLDER),"$(FOLDER)")
 
 test: .venv/installed
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 lint: .venv/installed
 	$(BIN)/ruff check .

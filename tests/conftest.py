@@ -1,12 +1,13 @@
 import os
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 import soundfile
 from hypothesis import settings
 
-from sklearn_onset import FilterbankTransformer, make_music
+from sklearn_onset import FilterbankTransformer, make_music, make_notes
 from sklearn_onset.cli.app import main
 
 settings.register_profile("quick", derandomize=True, max_examples=60, deadline=None, database=None)
@@ -60,3 +61,49 @@ def run(capsys):
         return stop.value.code, *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(scope="session")
+def encode():
+    """Write one channel with FFmpeg, perhaps beside a picture. No codec leaves the sound out."""
+
+    def encode(path, samples, rate, codec, video=False):
+        with av.open(str(path), "w") as container:
+            sound = codec and container.add_stream(codec, rate=rate, layout="mono")
+            if video:
+                picture = container.add_stream("mpeg4", rate=1, width=16, height=16)
+                frame = av.VideoFrame.from_ndarray(np.zeros((16, 16, 3), np.uint8))
+                container.mux([*picture.encode(frame), *picture.encode(None)])
+            if sound:
+                frame = av.AudioFrame.from_ndarray(samples[None].astype(np.float32), "flt", "mono")
+                frame.sample_rate, frame.pts = rate, 0
+                container.mux([*sound.encode(frame), *sound.encode(None)])
+        return path
+
+    return encode
+
+
+@pytest.fixture(scope="session")
+def play():
+    """Sound notes on struck, slightly stiff strings."""
+
+    def play(notes, duration, cents=0, rate=16000):
+        samples, k = np.zeros(round(duration * rate)), np.arange(1, 11)[:, None]
+        for onset, offset, pitch, velocity in notes.tolist():
+            t = np.arange(round((offset - onset + 0.1) * rate)) / rate
+            partials = 440 * 2 ** ((pitch - 69 + cents / 100) / 12) * k * (1 + 1e-4 * k**2)
+            waves = np.sin(2 * np.pi * partials * t) * np.exp(-(1 + k / 2) * t) / k**1.2
+            envelope = np.minimum(t / 0.003, 1) * np.minimum((t[-1] - t) / 0.1, 1) ** 3
+            sound = (velocity / 127) ** 2 / 6 * envelope * (waves * (partials < rate / 2)).sum(0)
+            part = samples[round(onset * rate) :][: len(t)]
+            part += sound[: len(part)]
+        return samples, rate
+
+    return play
+
+
+@pytest.fixture(scope="session")
+def tune():
+    """Four seconds of single notes and of thirds."""
+    onsets = 0.3 + 0.45 * np.array([0, 1, 2, 2, 3, 4, 5, 5, 6, 7])
+    return make_notes(onsets, onsets + 0.3, [60, 67, 62, 65, 55, 72, 60, 64, 57, 69], 90)

@@ -1,5 +1,10 @@
+import shutil
+
 import joblib
+import numpy as np
 import pytest
+
+from sklearn_onset import load_pretrained
 
 
 def test_a_model_is_tuned_saved_and_scored(run, folder, tmp_path):
@@ -29,3 +34,20 @@ def test_a_bad_grid_gives_one_line(run, folder, tmp_path, grid, cause):
 
 def test_the_model_cannot_replace_an_annotation(run, folder):
     assert "would overwrite" in run("train", folder, "-o", folder / "take0.onsets")[2]
+
+
+@pytest.mark.parametrize(
+    "options", [("--preset", "single-net"), ("--preset", "auditory"), ("--augment", 1)]
+)
+def test_other_detectors_are_trained_alike(run, folder, music, tmp_path, options):
+    assert run("train", folder, "-o", tmp_path / "m.joblib", *options) == (0, "", "")
+    assert joblib.load(tmp_path / "m.joblib").score(*music) > 0.7
+
+
+def test_a_shipped_model_is_fine_tuned_from_its_weights(run, folder, tmp_path):
+    for ending in ("wav", "onsets"):
+        shutil.copy(folder / f"take0.{ending}", tmp_path)
+    assert run("train", tmp_path, "-o", tmp_path / "m.joblib", "--from", "onsets")[0] == 0
+    models = joblib.load(tmp_path / "m.joblib"), load_pretrained()
+    new, old = (model["model"].weights_["project.weight"].ravel() for model in models)
+    assert 0.9 < np.corrcoef(new, old)[0, 1] < 1 - 1e-6

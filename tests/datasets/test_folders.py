@@ -3,7 +3,7 @@ import shutil
 import pytest
 from numpy.testing import assert_allclose
 
-from sklearn_onset import load_onset_folder
+from sklearn_onset import load_onset_folder, load_piano_notes
 
 
 @pytest.fixture
@@ -35,3 +35,18 @@ def test_the_boeck_set_has_its_published_size(corpus):
     X, y = load_onset_folder(corpus / "onsets" / "boeck")
     assert len(X) == 316
     assert sum(map(len, y)) == pytest.approx(25_283, abs=50)  # less repeated times
+
+
+def test_labels_past_the_end_are_reported_and_kept(copy):
+    (copy / "take0.onsets").write_text("0.5\n1\n9\n")
+    with pytest.warns(UserWarning, match=r"take0\.onsets has 1 of 3 times past the end"):
+        assert len(load_onset_folder(copy)[1][0]) == 3
+    (copy / "take0.onsets").write_text("500\n900\n")
+    with pytest.raises(ValueError, match=r"take0\.onsets .* Convert milliseconds"):
+        load_onset_folder(copy)
+
+
+def test_an_isolated_note_has_its_key_in_its_name(folder, tmp_path):
+    for name in ("061_2", "Bb3", "my piano C#5 loud"):
+        shutil.copy(folder / "take0.wav", tmp_path / f"{name}.wav")
+    assert [notes["pitch"][0] for notes in load_piano_notes(tmp_path)[1]] == [61, 58, 73]

@@ -33,6 +33,9 @@ def test_lossless_files_give_their_samples(music, tmp_path, name, subtype):
         ("a.webm", "libopus"),
         ("a.mkv", "flac"),
         ("a.mov", "aac"),
+        ("a.aac", "aac"),
+        ("a.ac3", "ac3"),
+        ("a.mp2", "mp2"),
     ],
 )
 def test_encoder_delay_shifts_nothing(music, encode, tmp_path, name, codec):
@@ -64,3 +67,33 @@ def test_a_file_with_nan_is_named(tmp_path):
     soundfile.write(tmp_path / "nan.wav", np.array([0, np.nan]), 8000, "FLOAT")
     with pytest.raises(ValueError, match=r"nan\.wav has NaN"):
         load_audio(tmp_path / "nan.wav")
+
+
+@pytest.mark.parametrize(("name", "codec"), [("a.mp4", "aac"), ("a.mkv", "flac")])
+def test_a_video_gives_its_sound(music, encode, tmp_path, name, codec):
+    samples = music[0][0].samples_at(48000)
+    decoded = load_audio(encode(tmp_path / name, samples, 48000, codec, video=True)).samples
+    assert np.corrcoef(decoded[:100_000], samples[:100_000])[0, 1] > 0.95
+
+
+def test_a_video_without_sound_is_named(encode, tmp_path):
+    with pytest.raises(ValueError, match=r"mute\.mp4 .* no audio stream"):
+        load_audio(encode(tmp_path / "mute.mp4", None, 48000, None, video=True))
+
+
+@pytest.mark.parametrize("gains", [(1, 0), (0, 1), (1, -1), (0, 0, 1, 0, 0, 0)])
+def test_silent_or_opposed_channels_lose_nothing(music, tmp_path, gains):
+    samples = music[0][0].samples
+    soundfile.write(tmp_path / "a.wav", np.outer(samples, gains), 22050, "FLOAT")
+    assert_allclose(load_audio(tmp_path / "a.wav").samples, samples, atol=1e-6)
+
+
+@pytest.mark.parametrize("ending", ["wav", "aiff", "flac", "ogg", "mp3"])
+def test_a_truncated_file_gives_its_start_with_a_warning(music, tmp_path, ending):
+    samples = np.concatenate([audio.samples for audio in music[0]])
+    soundfile.write(path := tmp_path / f"cut.{ending}", samples, 22050)
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    with pytest.warns(UserWarning, match=rf"cut\.{ending} is truncated"):
+        part = load_audio(path).samples
+    assert 0.3 < len(part) / len(samples) < 0.7
+    assert np.corrcoef(part, samples[: len(part)])[0, 1] > 0.95

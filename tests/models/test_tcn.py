@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+import torch
+from numpy.testing import assert_allclose
+
+from sklearn_onset import SliceClassifier, TCNOnsetClassifier
+from sklearn_onset.models.tcn_module import TCN
+
+X = np.random.default_rng(0).normal(size=(2500, 9))
+
+
+def small(**changes):
+    model = TCNOnsetClassifier(n_filters=(4,), n_channels=8, dilations=(1, 4), n_steps=3)
+    return model.set_params(random_state=0, **changes)
+
+
+@pytest.mark.parametrize(("lookahead", "first", "last"), [(None, -6, 6), (0.02, -2, 10)])
+def test_a_frame_is_heard_only_within_the_stated_context(lookahead, first, last):
+    model, changed = small(lookahead=lookahead).fit(X, X[:, 0] > 0), X.copy()
+    changed[1024] += 10 * np.sin(np.arange(9))
+    affected = np.flatnonzero(np.abs(model.transform(changed) - model.transform(X)) > 1e-7) - 1024
+    assert (affected[0], affected[-1]) == (first, last)
+
+
+@pytest.mark.parametrize("causal", [False, True])
+@pytest.mark.parametrize("n_bands", [9, 11])
+def test_prediction_computes_what_training_does(causal, n_bands):
+    module = TCN((n_bands, 2, 1), (4, 6), 8, (1, 2), causal)
+    x = torch.randn(2, 40, n_bands, 2, generator=torch.Generator().manual_seed(0))
+    expected = module(x).detach()
+    with torch.inference_mode():
+        assert_allclose(module(x), expected, atol=1e-5)
+
+
+@pytest.mark.parametrize("model", [small(), SliceClassifier(n_steps=2, random_state=0)])
+def test_the_seed_fixes_the_weights_and_nothing_global(model):
+    state = torch.get_rng_state()
+    first, second = (model.fit(X, X[:, 0] > 0).weights_["head.weight"] for _ in range(2))
+    assert (first == second).all()
+    assert torch.equal(state, torch.get_rng_state())
+
+
+def test_weights_of_another_shape_are_refused():
+    weights = small().fit(X, X[:, 0] > 0).weights_
+    with pytest.raises(ValueError, match="another shape"):
+        small(initial_weights=weights, n_channels=9).fit(X, X[:, 0] > 0)

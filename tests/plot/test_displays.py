@@ -1,0 +1,59 @@
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+
+import sklearn_onset as so
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def legend(ax):
+    ax.figure.canvas.draw()
+    return [text.get_text() for text in ax.get_legend().get_texts()]
+
+
+def flux_detector(rule="benetos"):
+    return make_pipeline(so.SuperFluxTransformer(), so.PeakPicker(rule=rule))
+
+
+def test_onsets_are_sorted_into_hits_misses_and_false_alarms(music):
+    display = so.OnsetDisplay.from_predictions([1, 2], [1.01, 2.5, 2.7], music[0][0], title="$\\x$")
+    assert legend(display.ax_) == ["hits (1)", "misses (1)", "false alarms (2)"]
+
+
+def test_a_detector_shows_its_activation_and_threshold(music):
+    detector = flux_detector().fit(*music)
+    lines = so.OnsetDisplay.from_estimator(detector, music[0][0]).activation_ax_.lines
+    assert (len(lines[0].get_xdata()), lines[1].get_ydata()[0]) == (301, detector[-1].threshold_)
+
+
+@pytest.mark.parametrize("rule", ["benetos", "lacoste"])
+def test_the_curve_reaches_the_detectors_score(music, rule):
+    detector = flux_detector(rule).fit(*music)
+    curve = so.OnsetCurveDisplay.from_estimator(detector, *music)
+    best = (2 * curve.precision * curve.recall / (curve.precision + curve.recall)).max()
+    assert best >= detector.score(*music) - 0.02
+
+
+def test_the_heat_map_holds_the_searchs_scores(music):
+    grid = {"peakpicker__smoothing": [0, 0.05], "peakpicker__threshold": [0.5, 2, "auto"]}
+    search = GridSearchCV(flux_detector(), grid, cv=2).fit(music[0][:2], music[1][:2])
+    display = so.GridSearchDisplay.from_estimator(search, *grid)
+    assert display.scores.ravel() == pytest.approx(search.cv_results_["mean_test_score"])
+
+
+def test_the_piano_roll_has_a_bar_for_each_note(play, tune):
+    display = so.PianoRollDisplay.from_estimator(so.load_pretrained("piano"), play(tune, 4))
+    heights = [path.vertices[:4, 1].mean() for path in display.ax_.collections[0].get_paths()]
+    assert sorted(heights) == pytest.approx(np.sort(tune["pitch"]))
+
+
+def test_the_timeline_shows_labels_as_text():
+    true, found = so.make_segments([0, 1], [1, 2], ["_a", "$\\x$"]), so.make_segments(0, 2, "_a")
+    assert legend(so.SegmentDisplay.from_predictions(true, found).ax_) == ["\\$\\x\\$", "_a"]
