@@ -2,11 +2,7 @@
 
 import argparse
 import csv
-import json
-import os
 import resource
-import subprocess
-import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +15,6 @@ from sklearn_onset import load_onset_folder, merge_onsets, onset_f_measure, save
 from sklearn_onset.core.frames import object_array
 
 N_FOLDS = 8
-ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 def make_parser(description: str | None) -> argparse.ArgumentParser:
@@ -86,16 +81,6 @@ class Boeck:
         return onset_f_measure(self.onsets[subset], times[subset], tolerance=tolerance)
 
 
-def run_peer(python: Path, task: str, paths: Iterable[Path], repeats: int = 3) -> dict[str, Any]:
-    """Run a task of ``peers.py`` with another interpreter, and return what it measured."""
-    script = Path(__file__).with_name("peers.py")
-    command = [python, "-P", script, task, str(repeats), *paths]
-    done = subprocess.run(command, capture_output=True, text=True, env=ONE_THREAD)
-    if done.returncode:
-        raise RuntimeError(f"{task} failed:\n{done.stderr}")
-    return json.loads(done.stdout.splitlines()[-1])
-
-
 def has_bfloat16() -> bool:
     """Whether mixed precision is fast on this processor."""
     import torch
@@ -107,16 +92,6 @@ def read_index(folder: Path) -> list[dict[str, str]]:
     """The rows of a corpus folder's ``index.tsv``."""
     with open(folder / "index.tsv", encoding="utf-8") as file:
         return list(csv.DictReader(file, delimiter="\t"))
-
-
-def best_time(work: Callable[[], Any], repeats: int = 5) -> float:
-    """The shortest of several runs after a warm-up, in seconds."""
-    times = []
-    for _ in range(repeats + 1):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times[1:])
 
 
 def peak_memory() -> float:

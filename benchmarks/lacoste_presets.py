@@ -1,5 +1,7 @@
 """SINGLE-NET and MULTI-NET: three seeds on the paper's clips, and all 8 folds of the Böck set."""
 
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -37,36 +39,45 @@ def compare(
     ]
 
 
+def held_out(
+    boeck: Boeck, cache: Path, clips: np.ndarray, tests: Any, seed: int, tolerance: float
+) -> np.ndarray:
+    """The onsets of ``clips`` by each variant, with each of ``tests`` held out in turn."""
+
+    def fold(test: np.ndarray) -> list[np.ndarray]:
+        nets = so.make_multi_net()["features"].transformer_list
+        stages = {repr(net[0]): net[0] for _, net in nets}
+        planes = {
+            key: cached(cache / "lacoste" / f"plane{i}", partial(stage.transform, boeck.paths))
+            for i, (key, stage) in enumerate(stages.items())
+        }
+        some = {key: X[clips] for key, X in planes.items()}
+        return compare(some, boeck.onsets[clips], test, seed, tolerance)
+
+    times = np.empty((len(VARIANTS), clips.sum()), dtype=object)
+    for i, test in enumerate(tests):
+        name = f"{clips.sum()} clips {seed} {i}"
+        times[:, test] = cached(cache / "lacoste" / name, partial(fold, test))
+    return times
+
+
+def all_folds(boeck: Boeck, cache: Path) -> np.ndarray:
+    tests = [np.flatnonzero(boeck.folds == fold) for fold in range(N_FOLDS)]
+    return held_out(boeck, cache, boeck.folds >= 0, tests, 0, 0.025)
+
+
 def main() -> None:
     args = make_parser(__doc__).parse_args()
-    boeck, cache = Boeck.load(args.corpus), args.cache / "lacoste"
-    stages = {repr(net[0]): net[0] for _, net in so.make_multi_net()["features"].transformer_list}
-    planes = {
-        key: cached(cache / f"plane{i}", lambda stage=stage: stage.transform(boeck.paths))
-        for i, (key, stage) in enumerate(stages.items())
-    }
-
-    def scores(
-        name: str, clips: np.ndarray, tests: Any, seed: int, tolerance: float
-    ) -> list[float]:
-        some, y = {key: X[clips] for key, X in planes.items()}, boeck.onsets[clips]
-        times = np.empty((len(VARIANTS), len(y)), dtype=object)
-        for i, test in enumerate(tests):
-            times[:, test] = cached(
-                cache / f"{name} {seed} {i}",
-                lambda test=test: compare(some, y, test, seed, tolerance),
-            )
-        return [so.onset_f_measure(y, row, tolerance=tolerance) for row in times]
-
+    boeck = Boeck.load(args.corpus)
     own = boeck.named("al_")
     tests = [test for _, test in FOLDS.split(boeck.paths[own])]
-    seeds = np.transpose([scores("own", own, tests, seed, 0.05) for seed in range(3)])
+    runs = [held_out(boeck, args.cache, own, tests, seed, 0.05) for seed in range(3)]
+    seeds = np.transpose([[so.onset_f_measure(boeck.onsets[own], t) for t in run] for run in runs])
     print_table(
         ["Detector", "Seed 0", "Seed 1", "Seed 2", "Mean"],
         ([name, *row, row.mean()] for name, row in zip(VARIANTS, seeds, strict=True)),
     )
-    tests = [np.flatnonzero(boeck.folds == fold) for fold in range(N_FOLDS)]
-    everything = scores("all", boeck.folds >= 0, tests, 0, 0.025)
+    everything = map(boeck.score, all_folds(boeck, args.cache))
     print_table(["Detector", "8 folds, ±25 ms"], zip(VARIANTS, everything, strict=True))
 
 

@@ -9,13 +9,17 @@ from sklearn_onset.io.weights import save_weights
 from sklearn_onset.pretrained.loading import WEIGHTS
 
 
-def ship(detector: Pipeline, name: str) -> None:
-    """Save a detector with parameters under which its ``fit`` fine-tunes it."""
+def for_fine_tuning(detector: Pipeline) -> Pipeline:
+    """Give a detector the parameters under which its ``fit`` fine-tunes it."""
     detector["model"].keep_for_fine_tuning()
     peaks = detector["peaks"]
     # A few seconds of labels would give a worse threshold than this one.
     peaks.set_params(threshold=peaks.threshold_, tolerance=0.05)
-    save_weights(detector, WEIGHTS / name)
+    return detector
+
+
+def ship(detector: Pipeline, name: str) -> None:
+    save_weights(for_fine_tuning(detector), WEIGHTS / name)
 
 
 def main() -> None:

@@ -1,11 +1,13 @@
 """Table 2 of Steiner et al. (2020), and our defaults: 8 folds of the Böck set, at ±25 ms."""
 
+from pathlib import Path
+
 import numpy as np
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
 from benchmarks.common import N_FOLDS, Boeck, cached, make_parser, print_table
-from sklearn_onset import make_esn_detector, onset_scores
+from sklearn_onset import EchoStateRegressor, PeakPicker, make_esn_detector, onset_scores
 from sklearn_onset.core.frames import frames_table
 from sklearn_onset.models.ridge import add_moments, no_moments, solve_ridge
 
@@ -44,28 +46,39 @@ def cross_validate(detector: Pipeline, boeck: Boeck) -> np.ndarray:
     return boeck.gather(predict_fold)
 
 
+def settings() -> dict[str, tuple[Pipeline, float | str]]:
+    """Each row's detector, and the paper's F for it."""
+    rows: dict[str, tuple[Pipeline, float | str]] = {}
+    for (n_units, both), paper in PAPER.items():
+        detector = make_esn_detector(n_units, random_state=0).set_params(
+            model=EchoStateRegressor(n_units, bidirectional=both, target_width=0, random_state=0),
+            peaks=PeakPicker(interpolate=False),
+        )
+        rows[f"paper, {n_units} units, {'two directions' if both else 'one'}"] = detector, paper
+    rows["defaults, 500 units"] = make_esn_detector(random_state=0), ""
+    for n_units in (500, 2000):
+        rows[f"outlook, {n_units} units"] = (
+            make_esn_detector(n_units, random_state=0, **OUTLOOK),
+            "",
+        )
+    return rows
+
+
+def held_out_onsets(name: str, boeck: Boeck, cache: Path) -> np.ndarray:
+    return cached(cache / "steiner" / name, lambda: cross_validate(settings()[name][0], boeck))
+
+
 def main() -> None:
     args = make_parser(__doc__).parse_args()
     boeck = Boeck.load(args.corpus)
 
-    def row(name: str, detector: Pipeline, paper: float | str = "") -> list[object]:
-        times = cached(args.cache / "steiner" / name, lambda: cross_validate(detector, boeck))
+    def row(name: str) -> list[object]:
+        times = held_out_onsets(name, boeck, args.cache)
         scores = onset_scores(boeck.onsets, times, tolerance=0.025)
-        return [name, *scores, boeck.score(times, boeck.folds != 0), paper]
+        return [name, *scores, boeck.score(times, boeck.folds != 0), settings()[name][1]]
 
-    def rows():
-        for (n_units, both), paper in PAPER.items():
-            detector = make_esn_detector(n_units, random_state=0).set_params(
-                model__bidirectional=both, model__target_width=0, peaks__interpolate=False
-            )
-            yield row(
-                f"paper, {n_units} units, {'two directions' if both else 'one'}", detector, paper
-            )
-        yield row("defaults, 500 units", make_esn_detector(random_state=0))
-        yield row("outlook, 500 units", make_esn_detector(random_state=0, **OUTLOOK))
-        yield row("outlook, 2000 units", make_esn_detector(2000, random_state=0, **OUTLOOK))
-
-    print_table(["Settings", "Precision", "Recall", "F", "F without fold 0", "Paper"], rows())
+    header = ["Settings", "Precision", "Recall", "F", "F without fold 0", "Paper"]
+    print_table(header, map(row, settings()))
 
 
 if __name__ == "__main__":

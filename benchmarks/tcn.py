@@ -17,12 +17,16 @@ def score(detector: Pipeline, examples: Examples, tolerance: float = 0.05) -> fl
     return onset_f_measure(examples[1], predict(detector, examples), tolerance=tolerance)
 
 
+def held_out_onsets(data: TrainingData) -> np.ndarray:
+    return data.boeck.gather(lambda k: predict(tcn_recipes.fold_model(data, k), data.fold(k)))
+
+
 def main() -> None:
     args = make_parser(__doc__).parse_args()
     data, live = (TrainingData(args.corpus, args.cache, causal) for causal in (False, True))
     boeck = data.boeck
     models = [tcn_recipes.fold_model(data, fold) for fold in range(N_FOLDS)]
-    times = boeck.gather(lambda fold: predict(models[fold], data.fold(fold)))
+    times = held_out_onsets(data)
     subsets = {"all": boeck.folds >= 0, "without fold 0": boeck.folds != 0}
     subsets |= {name: boeck.categories == name for name in np.unique(boeck.categories)}
     print_table(

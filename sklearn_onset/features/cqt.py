@@ -14,6 +14,7 @@ from sklearn_onset.features.spectrum import (
     OVERSAMPLING,
     WINDOW,
     WINDOW_LENGTH,
+    check_spectrum_size,
     compress,
     make_window,
     segments,
@@ -32,6 +33,7 @@ def constant_q(
     Phase is measured from the centre of the window.
     """
     n_frames = count_frames(audio.duration, frame_rate)
+    check_spectrum_size(n_frames, len(frequencies))
     needed = OVERSAMPLING * (frequencies + _SKIRT / lengths)
     hops = 2 ** np.ceil(np.log2(np.maximum(needed / frame_rate, 1))).astype(int)
     spectrum = np.empty((n_frames, len(frequencies)), np.complex64)

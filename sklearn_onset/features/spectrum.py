@@ -10,6 +10,7 @@ import numpy as np
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 
+from sklearn_onset.core.limits import check_memory
 from sklearn_onset.core.parameters import NONE, POSITIVE, number, one_of
 from sklearn_onset.core.types import ComplexArray, FloatArray, IntArray
 
@@ -19,6 +20,11 @@ LOG_GAIN = POSITIVE | NONE
 OVERSAMPLING = 2.25  # soxr passes 91% of the band below half the sample rate
 
 _BLOCK_SAMPLES = 2**16  # a block of frames stays in the processor's cache
+
+
+def check_spectrum_size(n_frames: int, n_bins: int) -> None:
+    """Refuse a spectrum that memory cannot hold, as complex numbers and their magnitudes."""
+    check_memory(12 * n_frames * n_bins, "The spectrum", "Lower frame_rate, or cut the recording.")
 
 
 def frame_centres(frames: range, sample_rate: float, frame_rate: float) -> IntArray:

@@ -14,6 +14,7 @@ from sklearn_onset.features.spectrum import (
     LOG_GAIN,
     WINDOW,
     WINDOW_LENGTH,
+    check_spectrum_size,
     compress,
     fft_window,
     frame_centres,
@@ -81,6 +82,7 @@ class STFTTransformer(AudioTransformer):
     def _blocks(self, audio: Audio) -> tuple[Iterator[tuple[slice, ComplexArray]], FloatArray]:
         window = fft_window(self.window, self.window_length, self.sample_rate)
         frames = range(count_frames(audio.duration, self.frame_rate))
+        check_spectrum_size(len(frames), len(window) // 2 + 1)
         centres = frame_centres(frames, self.sample_rate, self.frame_rate)
         blocks = stft_blocks(audio.samples_at(self.sample_rate), centres, window)
         return blocks, np.fft.rfftfreq(len(window), 1 / self.sample_rate)

@@ -15,7 +15,7 @@ import sklearn_onset as so
 for work in (
     lambda: so.load_audio("long.flac"),
     lambda: so.EchoStateRegressor(8000).fit([[0.0], [1.0]], [0, 1]),
-    lambda: so.STFTTransformer(frame_rate=10000, window_length=1).transform([([0.0] * 99999, 8000)]),
+    lambda: so.STFTTransformer(frame_rate=10000, window_length=1).transform([([0] * 99999, 8000)]),
 ):
     try:
         work()

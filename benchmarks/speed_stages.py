@@ -1,0 +1,115 @@
+"""The speed of features, reservoir, auditory model, piano and vocals, each beside its peer."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import librosa
+import numpy as np
+from sklearn.model_selection import GridSearchCV
+from threadpoolctl import threadpool_limits
+
+import sklearn_onset as so
+from benchmarks.common import Boeck, print_table
+from benchmarks.timing import best_time, music_file, parse_arguments, run
+
+Row = tuple[str, float, str, float]  # our stage and its seconds, then the peer's
+
+
+def features(args: Any) -> Iterator[Row]:
+    """Seconds for 10,000 frames, from the same samples at the rate that each is made for."""
+    audio = so.load_audio(music_file(args, "onsets", 2))
+    full, half = audio.samples, audio.samples_at(22050)
+
+    def stft(hop: int) -> Any:
+        return np.log10(1 + np.abs(librosa.stft(half, n_fft=1024, hop_length=hop)))
+
+    def mel(hop: int) -> Any:
+        bands = librosa.feature.melspectrogram(y=full, sr=44100, n_mels=80, hop_length=hop, power=1)
+        return np.log10(1 + bands)
+
+    def cqt(hop: int) -> Any:
+        return np.log10(1 + np.abs(librosa.cqt(half, sr=22050, hop_length=hop)))
+
+    for stage, recording, peer in (
+        (so.STFTTransformer(), so.Audio(half, 22050), stft),
+        (so.FilterbankTransformer(), audio, mel),
+        (so.CQTTransformer(), so.Audio(half, 22050), cqt),
+    ):
+        ours = best_time(lambda s=stage, r=recording: s.transform([r])) / (audio.duration * 100)
+        theirs = min(
+            best_time(lambda f=peer, hop=hop: f(hop), 3) * hop / len(recording.samples)
+            for hop in (256, 512)
+        )
+        yield type(stage).__name__, 1e4 * ours, f"librosa {peer.__name__}", 1e4 * theirs
+
+
+def reservoir(args: Any) -> Iterator[Row]:
+    """2,000 units in one direction, on one sequence of 30,000 frames of 160 features."""
+    X = so.FilterbankTransformer().transform([music_file(args, "onsets", 6)])[0, 0].values[:30_000]
+    y, path = X[:, 80:].mean(axis=1), args.cache / "speed" / "sequence.npy"
+    np.save(path, np.c_[X, y])
+    model = so.EchoStateRegressor(2000, bidirectional=False, random_state=0)
+    ours = best_time(lambda: model.fit(X, y), 2), best_time(lambda: model.predict(X), 2)
+    for peer in ("reservoirpy", "PyRCN"):
+        theirs = np.min(run(peer, [path] * 2, 0, args.peers).results, axis=0)
+        for i, method in enumerate(("fit", "predict")):
+            yield f"EchoStateRegressor.{method}", ours[i], peer, theirs[i]
+
+
+def auditory(args: Any) -> Iterator[Row]:
+    """One minute at 16 kHz. Also prints how the two spectrograms correlate."""
+    path, stage = music_file(args, "auditory", 1), so.AuditoryTransformer(frame_rate=125)
+    peer = run("naplib", [path], 1, args.peers)
+    theirs, ours = np.array(peer.results[0]), stage.transform([path])[0, 0].values
+    # The two number their channels and frames differently, so the best alignment counts.
+    r, lag, shift = max(
+        (
+            np.corrcoef(
+                np.roll(ours, (lag, shift), (0, 1))[9:7000, 30:98].ravel(),
+                theirs[9:7000, 30:98].ravel(),
+            )[0, 1],
+            lag,
+            shift,
+        )
+        for lag in range(-4, 5)
+        for shift in range(-30, 31)
+    )
+    print(f"Correlation with naplib: {r:.3f}, moved by {lag} frames and {shift} channels")
+    yield "AuditoryTransformer", best_time(lambda: stage.transform([path])), "naplib", peer.seconds
+
+
+def ready_to_use(args: Any) -> Iterator[Row]:
+    """Two minutes, from the file."""
+    for name, task, peer in (
+        ("transcribe_piano", "piano", "basic-pitch"),
+        ("segment_vocals", "vocals", "Melodia"),
+    ):
+        path = [music_file(args, task, 2)]
+        yield name, run(task, path, 3).seconds, peer, run(peer, path, 3, args.peers).seconds
+
+
+def searches(args: Any) -> Iterator[Row]:
+    """Six candidates in three folds on 20 clips, with the features computed once or each time."""
+    boeck, detector = Boeck.load(args.corpus), so.make_esn_detector(100, random_state=0)
+    X, y = (part[boeck.named("al_")][:20] for part in (boeck.paths, boeck.onsets))
+    grid = {"model__alpha": [0.01, 1], "peaks__threshold": [0.2, 0.3, 0.4]}
+    once = best_time(
+        lambda: GridSearchCV(detector[1:], grid, cv=3).fit(detector[0].transform(X), y), 1
+    )
+    each = best_time(lambda: GridSearchCV(detector, grid, cv=3).fit(X, y), 1)
+    yield "Search on precomputed features", once, "the same on files", each
+
+
+def main() -> None:
+    args = parse_arguments(__doc__)
+    with threadpool_limits(1):
+        parts = (features, reservoir, auditory, ready_to_use, searches)
+        rows = [row for part in parts for row in part(args)]
+    print_table(
+        ["Ours", "Seconds", "Peer", "Seconds", "Speed over the peer"],
+        ([*row, f"{row[3] / row[1]:.1f}"] for row in rows),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,78 @@
+"""Timing on one thread: in this process, or in a new one for ours and for the peers alike."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable
+from itertools import cycle
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import soundfile
+
+from benchmarks.common import make_parser
+from benchmarks.peers import TASKS
+from sklearn_onset import load_audio
+from sklearn_onset.io.files import replacing
+
+ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+_MUSIC = {
+    "onsets": ("onsets/boeck/al_*.ogg", 44100),
+    "piano": ("piano/maps/*.ogg", 44100),
+    "vocals": ("songs/*.ogg", 44100),
+    "auditory": ("onsets/boeck/al_*.ogg", 16000),
+}
+
+
+class Run(NamedTuple):
+    """The result for each file, the best warm time for all, peak memory in MB, and process time."""
+
+    results: list[Any]
+    seconds: float
+    memory: float
+    total: float
+
+
+def parse_arguments(description: str | None) -> argparse.Namespace:
+    """The arguments of every benchmark, and the peers' interpreter."""
+    parser = make_parser(description)
+    parser.add_argument("peers", type=Path, help="the Python of the environment with the peers")
+    return parser.parse_args()
+
+
+def run(task: str | Path, paths: Iterable[Path], repeats: int = 5, peers: Any = None) -> Run:
+    """Run a task of ``peers.py`` with the interpreter ``peers``, or else one of ``ours.py``."""
+    peer = [peers, "-P", Path(__file__).with_name("peers.py")]
+    command = peer if task in TASKS else [sys.executable, "-m", "benchmarks.ours"]
+    start = time.perf_counter()
+    done = subprocess.run(
+        [*command, task, str(repeats), *paths], capture_output=True, text=True, env=ONE_THREAD
+    )
+    if done.returncode:
+        raise RuntimeError(f"{task} failed:\n{done.stderr}")
+    return Run(**json.loads(done.stdout.splitlines()[-1]), total=time.perf_counter() - start)
+
+
+def best_time(work: Callable[[], Any], repeats: int = 5) -> float:
+    """The shortest of several runs after a warm-up, in seconds."""
+    times = []
+    for _ in range(repeats + 1):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times[1:])
+
+
+def music_file(args: argparse.Namespace, kind: str, minutes: int) -> Path:
+    """Recordings of the corpus end to end, as one mono 16-bit WAV file in the cache."""
+    (pattern, rate), path = _MUSIC[kind], args.cache / "speed" / f"{kind}-{minutes}.wav"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        sources = cycle(sorted(args.corpus.glob(pattern)))
+        with replacing(path) as temporary, soundfile.SoundFile(temporary, "w", rate, 1) as file:
+            while (missing := 60 * minutes * rate - file.frames) > 0:
+                file.write(load_audio(next(sources)).samples_at(rate)[:missing].clip(-1, 1))
+    return path
