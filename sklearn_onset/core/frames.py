@@ -17,6 +17,11 @@ def count_frames(duration: float, frame_rate: float) -> int:
     return math.floor(duration * frame_rate + 1e-7) + 1
 
 
+def odd(length: float) -> int:
+    """The nearest odd window length."""
+    return 2 * int(length / 2 + 1e-9) + 1
+
+
 class Frames(Persistent):
     """Features or activations of one recording. Frame ``i`` is centred on ``i / frame_rate``.
 

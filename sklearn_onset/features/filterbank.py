@@ -8,7 +8,7 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from sklearn_onset.core.audio import Audio, resample
-from sklearn_onset.core.frames import Frames, count_frames
+from sklearn_onset.core.frames import Frames, count_frames, odd
 from sklearn_onset.core.parameters import BOOLEAN, COUNT, NONE, POSITIVE, Rule, integer, sequence_of
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.features.base import AudioTransformer
@@ -48,9 +48,9 @@ def triangular_filters(edges: FloatArray, bin_width: float) -> FloatArray:
 
 def local_level(bands: FloatArray, length: float) -> FloatArray:
     """The largest norm of a frame within ``length`` frames, smoothed in dB over a third of that."""
-    peak = maximum_filter1d(np.linalg.norm(bands, axis=1), 2 * int(length / 2) + 1)
+    peak = maximum_filter1d(np.linalg.norm(bands, axis=1), odd(length))
     log_peak = np.log(np.maximum(peak, _LOWEST_LEVEL), dtype=float)
-    return np.exp(uniform_filter1d(log_peak, 2 * int(length / 6) + 1)).astype(np.float32)
+    return np.exp(uniform_filter1d(log_peak, odd(length / 3))).astype(np.float32)
 
 
 @lru_cache(maxsize=32)

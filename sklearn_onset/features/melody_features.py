@@ -6,8 +6,9 @@ from typing import ClassVar
 import numpy as np
 from scipy.ndimage import correlate1d
 
-from sklearn_onset.core.frames import Frames, join
-from sklearn_onset.core.parameters import POSITIVE, Rule
+from sklearn_onset.core.audio import rms
+from sklearn_onset.core.frames import Frames, join, odd
+from sklearn_onset.core.parameters import POSITIVE, Rule, one_of
 from sklearn_onset.core.types import FloatArray, ObjectArray
 from sklearn_onset.features.base import FramesTransformer
 from sklearn_onset.features.mfcc import N_MFCC, SAMPLE_RATE, mfcc
@@ -71,8 +72,7 @@ class PitchFluctuationTransformer(_MelodyFeature):
         self.n_jobs = n_jobs
 
     def _describe(self, melody: Frames) -> FloatArray:
-        length = 2 * int(self.window_length * melody.frame_rate / 2) + 1
-        return pitch_fluctuation(melody.values[:, 0], length)
+        return pitch_fluctuation(melody.values[:, 0], odd(self.window_length * melody.frame_rate))
 
 
 class MelodyMFCCTransformer(_MelodyFeature):
@@ -109,10 +109,13 @@ class MelodyMFCCTransformer(_MelodyFeature):
 
 
 class HarmonicAmplitudeTransformer(_MelodyFeature):
-    """The amplitudes of the melody's 12 harmonics, scaled to a norm of 1: the feature H.
+    """The amplitudes of the melody's 12 harmonics, normalised: the feature H.
 
     Parameters
     ----------
+    norm : {"frame", "recording"}, default="frame"
+        Scale each frame to a norm of 1, as the paper does; or give ``log10(1 + 10 * amplitude)``
+        relative to the melody's level in the whole recording, which also tells loud from soft.
     n_jobs : int, optional
         Number of recordings to work on at once.
 
@@ -128,9 +131,15 @@ class HarmonicAmplitudeTransformer(_MelodyFeature):
     array([0.6, 0.8, 0. ], dtype=float32)
     """
 
-    def __init__(self, *, n_jobs: int | None = None) -> None:
+    _rules: ClassVar[dict[str, Rule]] = {"norm": one_of("frame", "recording")}
+
+    def __init__(self, norm: str = "frame", *, n_jobs: int | None = None) -> None:
+        self.norm = norm
         self.n_jobs = n_jobs
 
     def _describe(self, melody: Frames) -> FloatArray:
         amplitudes = melody.values[:, 1:]
-        return amplitudes / np.maximum(np.linalg.norm(amplitudes, axis=1, keepdims=True), 1e-20)
+        norms = np.linalg.norm(amplitudes, axis=1)
+        if self.norm == "recording":
+            return np.log10(1 + 10 / rms(norms) * amplitudes)
+        return amplitudes / np.maximum(norms, 1e-20)[:, None]

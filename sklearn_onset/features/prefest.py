@@ -7,6 +7,7 @@ the salience through which the melody is tracked.
 
 import numba
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from sklearn_onset.core.types import FloatArray, IntArray
 
@@ -18,6 +19,7 @@ N_POINTS = int(1200 * np.log2(HIGHEST / LOWEST) / STEP) + 2
 _PEAK_WIDTH = 18  # cents
 _HARMONIC_SPREAD = 5  # harmonics
 _BAND = [60, 120, 500], [0.02, 0.3, 1]  # Hz and weight; it keeps the bass line out
+_LEAST_KEPT = 0.1  # of a peak that belongs to the background
 _N_ITERATIONS = 3  # more make the salience sparse before the tracker has had its say
 
 
@@ -42,6 +44,12 @@ def peak_distribution(magnitudes: FloatArray, bin_width: float) -> FloatArray:
                     result[t, int(point)] += (1 - share) * row[k]
                     result[t, int(point) + 1] += share * row[k]
     return result
+
+
+def foreground(distribution: FloatArray, length: int, factor: float) -> FloatArray:
+    """Lower each peak by ``factor`` times the mean of its pitch over ``length`` frames."""
+    background = uniform_filter1d(distribution, length, axis=0)
+    return np.maximum(distribution - factor * background, _LEAST_KEPT * distribution)
 
 
 def tone_models(first: int, stop: int) -> FloatArray:

@@ -39,7 +39,7 @@ def _cell(value: Any, decimals: int) -> str:
 
 
 def _rows(kind: str, events: Any, format: str) -> list[Any]:
-    rows = [(time,) for time in events.tolist()] if kind == "onsets" else events.tolist()
+    rows: list[Any] = (events[:, None] if kind == "onsets" else events).tolist()
     if format == "csv":
         return [events.dtype.names or ("onset",), *rows]
     if format == "audacity":

@@ -120,7 +120,8 @@ def train_mlp(
         return Batches(lambda: batches(patterns, numbers, _CHUNK))
 
     callbacks: list[Callback] = []
-    options = {"max_epochs": max_epochs, "train_split": None, "callbacks": callbacks, "verbose": 0}
+    options: dict[str, Any] = {"train_split": None, "callbacks": callbacks, "verbose": 0}
+    options["max_epochs"] = max_epochs
     if held_out is not None:
         options["train_split"] = predefined_split(fixed(held_out, n_patterns // 2 + 1))
         callbacks += [EarlyStopping(patience=patience, sink=lambda _: None), _KeepBest()]

@@ -6,11 +6,11 @@ import numpy as np
 from scipy.signal import savgol_filter
 
 from sklearn_onset.core.audio import Audio
+from sklearn_onset.core.frames import odd
 from sklearn_onset.core.parameters import POSITIVE, Rule
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.features.auditory import AuditoryTransformer
 from sklearn_onset.onsets.detection_function import AuditoryFunction
-from sklearn_onset.onsets.peak_rules import odd
 
 _N_BANDS = 120  # the paper leaves out the noisy top
 _AGE_OF_SILENCE = 8  # periods

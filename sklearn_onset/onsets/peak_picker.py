@@ -7,7 +7,7 @@ from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.base import Estimator, takes_recordings
-from sklearn_onset.core.frames import Frames, join, object_array
+from sklearn_onset.core.frames import Frames, join, object_array, odd
 from sklearn_onset.core.maxima import keep_apart, local_maxima
 from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.parameters import (
@@ -196,13 +196,13 @@ class PeakPicker(Estimator):
         """The activation as the rule compares it with the threshold."""
         rate = frames.frame_rate
         curve = frames.values.mean(axis=1, dtype=float)
-        curve = peak_rules.hann_smooth(curve, peak_rules.odd(self._setting("smoothing") * rate))
+        curve = peak_rules.hann_smooth(curve, odd(self._setting("smoothing") * rate))
         if self.rule == "steiner":
             return curve
         length = self._setting("trend_length") * rate
         if self.rule == "lacoste":
             return peak_rules.subtract_trend(curve, length)
-        return peak_rules.subtract_median(curve, peak_rules.odd(length))
+        return peak_rules.subtract_median(curve, odd(length))
 
     def _pick(
         self, curve: FloatArray, frame_rate: float, threshold: float

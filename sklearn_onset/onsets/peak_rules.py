@@ -6,11 +6,6 @@ from scipy.ndimage import convolve1d, gaussian_filter1d, median_filter
 from sklearn_onset.core.types import FloatArray
 
 
-def odd(length: float) -> int:
-    """The nearest odd window length."""
-    return 2 * int(length / 2 + 1e-9) + 1
-
-
 def hann_smooth(activation: FloatArray, length: int) -> FloatArray:
     """Smooth with a Hann window that sums to 1 (Steiner et al. 2020, section 2.3)."""
     window = np.hanning(length)

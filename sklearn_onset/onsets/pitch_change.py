@@ -6,12 +6,11 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from sklearn_onset.core.audio import Audio
-from sklearn_onset.core.frames import Frames
+from sklearn_onset.core.frames import Frames, odd
 from sklearn_onset.core.parameters import NON_NEGATIVE, Rule
 from sklearn_onset.core.types import FloatArray, IntArray
 from sklearn_onset.features.auditory import AuditoryTransformer
 from sklearn_onset.onsets.detection_function import AuditoryFunction
-from sklearn_onset.onsets.peak_rules import odd
 
 _HARMONICS = np.array([0, 12, 19, 24, 28, 31, 34, 36])  # in semitones
 _SMOOTHING, _LAG, _SHORTEST, _STABLE = 0.03, 0.02, 0.04, 0.07  # seconds

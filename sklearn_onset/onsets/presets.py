@@ -131,7 +131,7 @@ def make_multi_net(*, random_state: Seed = None) -> Pipeline:
     """
     rng = make_generator(random_state)
     constant_q = CQTTransformer(fmin=55, fmax=10_000, bins_per_octave=24, max_window_length=0.07)
-    variants = [
+    variants: list[tuple[Any, dict[str, Any]]] = [
         (_bands(), {}),
         (_bands(), {"window_length": 0.3, "hidden_layer_sizes": (30, 15)}),
         (_bands(1024 / 44100, 2000), {"window_length": 0.1}),

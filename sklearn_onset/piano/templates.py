@@ -53,7 +53,8 @@ def learn_templates(spectra: FloatArray, keys: FloatArray) -> FloatArray:
     For isolated notes this is their mean, in which the loud ones weigh most. A key that was
     never struck gets the template of the nearest one that was, transposed.
     """
-    templates, gains = keys.T @ spectra + _TINY, keys
+    templates: FloatArray = keys.T @ spectra + _TINY
+    gains = keys
     for _ in range(30):
         templates /= templates.sum(axis=1, keepdims=True)
         gains = update(spectra, templates, gains, 1)

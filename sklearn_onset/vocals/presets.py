@@ -44,6 +44,8 @@ def _network(random_state: Seed) -> Pipeline:
 def make_vocal_segmenter(features: str = "FMRH", *, random_state: Seed = 0) -> Pipeline:
     """Make the segmenter of Mauch et al. (2011), for either label scheme.
 
+    Unlike the paper's, its melody suppresses steady partials, and H keeps the melody's dynamics.
+
     Parameters
     ----------
     features : str, default="FMRH"
@@ -68,11 +70,11 @@ def make_vocal_segmenter(features: str = "FMRH", *, random_state: Seed = 0) -> P
     of_melody = {
         "F": PitchFluctuationTransformer(),
         "R": MelodyMFCCTransformer(),
-        "H": HarmonicAmplitudeTransformer(),
+        "H": HarmonicAmplitudeTransformer("recording"),
     }
     parts = [("M", MFCCTransformer())] if "M" in features else []
     if chosen := [pair for pair in of_melody.items() if pair[0] in features]:
-        steps = [("f0", MelodyTransformer()), ("features", FeatureUnion(chosen))]
+        steps = [("f0", MelodyTransformer(suppression=3)), ("features", FeatureUnion(chosen))]
         parts.append(("melody", Pipeline(steps)))
     if "N" in features:
         parts.append(("N", _network(random_state)))
