@@ -55,11 +55,11 @@ def main() -> None:
     pairs = [*fusion.detectors, *((name, (stage, picker)) for name, stage in baselines.items())]
     singles = precomputed(pairs, boeck.paths[tune | test], args.cache)
     fusion.set_params(detectors=[(name, singles[name]) for name, _ in fusion.detectors])
-    union = clone(fusion).set_params(min_votes=1, distance=0.04)
+    voting = clone(fusion).set_params(min_votes=2, distance=0.06)
     instruments = [path.stem.split("_")[2] for path in X]
     groups = [slice(None), *(np.isin(instruments, names.split()) for names in GROUPS.values())]
     rows = []
-    for name, detector in {"fusion": fusion, "fusion, any one vote": union, **singles}.items():
+    for name, detector in {"fusion": fusion, "fusion, two votes": voting, **singles}.items():
         tuned = detector.fit(boeck.paths[tune], boeck.onsets[tune]).score(X, y)
         if name == "fusion":
             print("Learned:", {k: part[-1].threshold for k, part in detector.detectors_.items()})

@@ -58,7 +58,7 @@ def reservoir(args: Any) -> Iterator[Row]:
 
 def auditory(args: Any) -> Iterator[Row]:
     """One minute at 16 kHz. Also prints how the two spectrograms correlate."""
-    path, stage = music_file(args, "auditory", 1), so.AuditoryTransformer(frame_rate=125)
+    path, stage = music_file(args, "auditory", 1), so.AuditoryTransformer(frame_rate=125, advance=0)
     peer = run("naplib", [path], 1, args.peers)
     theirs, ours = np.array(peer.results[0]), stage.transform([path])[0, 0].values
     # The two number their channels and frames differently, so the best alignment counts.

@@ -8,7 +8,7 @@ import scipy.signal
 
 from sklearn_onset.core.audio import Audio, rms
 from sklearn_onset.core.frames import Frames, count_frames
-from sklearn_onset.core.parameters import BOOLEAN, POSITIVE, Rule, number
+from sklearn_onset.core.parameters import BOOLEAN, NON_NEGATIVE, POSITIVE, Rule, number
 from sklearn_onset.core.types import FloatArray, IntArray
 from sklearn_onset.features import cochlea
 from sklearn_onset.features.base import AudioTransformer
@@ -22,8 +22,7 @@ class AuditoryTransformer(AudioTransformer):
     """The auditory spectrogram: a model of the cochlea, with 128 channels at 24 an octave.
 
     The sound passes 129 constant-Q filters, the hair cells' sigmoid and 4 kHz low-pass, the
-    difference between neighbouring channels, a half-wave rectifier and a leaky integrator. As in
-    the ear, low channels answer later than high ones, by about four periods.
+    difference between neighbouring channels, a half-wave rectifier and a leaky integrator.
 
     Parameters
     ----------
@@ -36,6 +35,9 @@ class AuditoryTransformer(AudioTransformer):
         Gain before the sigmoid. Small values are nearly linear, and large ones compress.
     time_constant : float, default=0.008
         Of the integrator, in seconds.
+    advance : float, default=2.5
+        Each channel is read this many of its periods later. With 0, low channels lag behind high
+        ones, as they do in the ear.
     normalise : bool, default=True
         Scale each recording to unit power first, so that its level does not matter.
     n_jobs : int, optional
@@ -58,6 +60,7 @@ class AuditoryTransformer(AudioTransformer):
         "fmin": number(at_least=20, at_most=500),
         "gain": POSITIVE,
         "time_constant": number(above=0, at_most=10),
+        "advance": NON_NEGATIVE,
         "normalise": BOOLEAN,
     }
 
@@ -68,6 +71,7 @@ class AuditoryTransformer(AudioTransformer):
         fmin: float = 90,
         gain: float = 8,
         time_constant: float = 0.008,
+        advance: float = 2.5,
         normalise: bool = True,
         n_jobs: int | None = None,
     ) -> None:
@@ -75,6 +79,7 @@ class AuditoryTransformer(AudioTransformer):
         self.fmin = fmin
         self.gain = gain
         self.time_constant = time_constant
+        self.advance = advance
         self.normalise = normalise
         self.n_jobs = n_jobs
 
@@ -88,6 +93,14 @@ class AuditoryTransformer(AudioTransformer):
         ends = frame_centres(frames, rate, self.frame_rate) + round(self.time_constant * rate)
         return samples, rate, ends, -np.expm1(-1 / (self.time_constant * rate))
 
+    def _align(self, channels: FloatArray) -> FloatArray:
+        """Take the filters' delay off each column, in place."""
+        frames = np.arange(len(channels))
+        delays = self.advance * self.frame_rate / cochlea.centre_frequencies(self.fmin)
+        for channel, delay in zip(channels.T, delays, strict=False):
+            channel[:] = np.interp(frames + delay, frames, channel)
+        return channels
+
     def _analyse(self, audio: Audio) -> list[Frames]:
         samples, rate, ends, integration = self._prepare(audio)
         samples *= self.gain
@@ -97,7 +110,7 @@ class AuditoryTransformer(AudioTransformer):
         values[values < 1e-12] = 0
         # A channel answers most on the steep upper skirts of its two filters.
         peaks = cochlea.centre_frequencies(self.fmin)[1:] * 2 ** (0.5 / cochlea.PER_OCTAVE)
-        return [Frames(values, self.frame_rate, audio.duration, peaks)]
+        return [Frames(self._align(values), self.frame_rate, audio.duration, peaks)]
 
     def _delay_moments(self, audio: Audio) -> tuple[FloatArray, FloatArray]:
         """Numerator, in periods of each filter, and denominator of the group delay (eq. 16)."""
@@ -106,4 +119,5 @@ class AuditoryTransformer(AudioTransformer):
         analytic = scipy.signal.hilbert(np.pad(samples, (0, n_fft - len(samples))))
         bank = cochlea.resonators(analytic=True)
         moment, power = cochlea.delay_moments(analytic[: len(samples)], bank, ends, integration)
-        return moment * (cochlea.centre_frequencies(self.fmin) / rate).astype(np.float32), power
+        moment *= cochlea.centre_frequencies(self.fmin) / rate
+        return self._align(moment), self._align(power)

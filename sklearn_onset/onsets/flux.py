@@ -162,6 +162,8 @@ class SuperFluxTransformer(DetectionFunction):
 class AuditoryFluxTransformer(AuditoryFunction):
     """The spectral flux of the auditory spectrogram, which finds hard onsets.
 
+    It is taken of the square root, so that weak partials count too.
+
     Parameters
     ----------
     auditory : AuditoryTransformer, optional
@@ -194,4 +196,4 @@ class AuditoryFluxTransformer(AuditoryFunction):
         self.n_jobs = n_jobs
 
     def _curve(self, audio: Audio) -> FloatArray:
-        return spectral_flux(self._ear()._analyse(audio)[0].values)
+        return spectral_flux(np.sqrt(self._ear()._analyse(audio)[0].values))

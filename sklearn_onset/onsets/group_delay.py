@@ -34,7 +34,8 @@ class GroupDelayTransformer(AuditoryFunction):
     """The drop of the auditory group delay, which marks the start of an excitation.
 
     The group delay of a channel is the age of the sound in it, so it falls at an onset however
-    loud that is. The falls are smoothed in each channel, and their peaks are added up.
+    loud that is. The falls are smoothed in each channel, and their peaks are added up. The
+    square root of the sum keeps a few sharp attacks from hiding the others.
 
     Parameters
     ----------
@@ -82,4 +83,4 @@ class GroupDelayTransformer(AuditoryFunction):
 
     def _curve(self, audio: Audio) -> FloatArray:
         delay = group_delay(*self._ear()._delay_moments(audio), self.floor)
-        return band_peaks(delay[:, :_N_BANDS], odd(self.smoothing * self.frame_rate))
+        return np.sqrt(band_peaks(delay[:, :_N_BANDS], odd(self.smoothing * self.frame_rate)))

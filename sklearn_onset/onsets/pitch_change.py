@@ -13,7 +13,7 @@ from sklearn_onset.features.auditory import AuditoryTransformer
 from sklearn_onset.onsets.detection_function import AuditoryFunction
 
 _HARMONICS = np.array([0, 12, 19, 24, 28, 31, 34, 36])  # in semitones
-_SMOOTHING, _LAG, _SHORTEST, _STABLE = 0.03, 0.02, 0.04, 0.07  # seconds
+_SMOOTHING, _LAG, _SHORTEST, _COMPARED = 0.03, 0.02, 0.04, 0.06  # seconds
 
 
 def semitone_spectrum(spectrum: FloatArray) -> FloatArray:
@@ -47,22 +47,27 @@ def stable_segments(track: IntArray, shortest: float) -> IntArray:
     return segments[classes[segments[:, 0]] >= 0]
 
 
-def attacks(semitones: FloatArray, track: IntArray, frame_rate: float, search: float) -> FloatArray:
-    """An impulse where the harmonics of each stable segment rise most, within ``search`` s.
+def novelty(levels: FloatArray, frame: int, length: int) -> float:
+    """The share of the spectrum in the ``length`` frames after one that is not there before it."""
+    before, after = (
+        levels[max(frame - length, 0) : max(frame - 1, 0)],
+        levels[frame:][1 : length + 1],
+    )
+    old, new = (part.sum(axis=0) / max(len(part), 1) for part in (before, after))
+    return float(np.linalg.norm(np.maximum(new - old, 0)) / (np.linalg.norm(new) + 1e-9))
 
-    Its height is that rise over their peak, and less for a very short segment.
-    """
-    curve, lag = np.zeros(len(track)), max(round(_LAG * frame_rate), 1)
-    levels = np.pad(np.sqrt(semitones), ((lag, 0), (0, _HARMONICS[-1])))
-    previous = -1
+
+def attacks(semitones: FloatArray, track: IntArray, frame_rate: float, search: float) -> FloatArray:
+    """The novelty where the harmonics of each stable segment rise most, within ``search`` s."""
+    lag, length = (max(round(seconds * frame_rate), 1) for seconds in (_LAG, _COMPARED))
+    curve, levels, previous = np.zeros(len(track)), np.sqrt(semitones), -1
+    padded = np.pad(levels, ((lag, 0), (0, _HARMONICS[-1])))
     for start, stop in stable_segments(track, _SHORTEST * frame_rate):
         first = max(start - round(search * frame_rate), previous + 1)
         pitch = np.bincount(track[start:stop][track[start:stop] >= 0]).argmax()
-        level = levels[first : stop + lag, pitch + _HARMONICS].sum(axis=1)
-        rise = (level[lag:] - level[:-lag])[: start - first + lag + 1]
-        height = min((stop - start) / frame_rate / _STABLE, 1) * rise.max() / (level.max() + 1e-9)
-        curve[first + rise.argmax()] = max(curve[first + rise.argmax()], height)
-        previous = start
+        level = padded[first : stop + lag, pitch + _HARMONICS].sum(axis=1)
+        frame = first + (level[lag:] - level[:-lag])[: start - first + lag + 1].argmax()
+        curve[frame], previous = novelty(levels, frame, length), start
     return curve
 
 
@@ -122,7 +127,7 @@ class PitchChangeTransformer(AuditoryFunction):
     """Changes of F0, which mark soft and slurred onsets.
 
     Each new stable pitch class, and each return from silence, gives one impulse at its attack.
-    The height, from 0 to 1, says how sharply the note's harmonics rise.
+    The height, from 0 to 1, is the share of the spectrum that is new there.
 
     Parameters
     ----------

@@ -158,8 +158,7 @@ def make_multi_net(*, random_state: Seed = None) -> Pipeline:
 def make_auditory_detector() -> OnsetFusion:
     """Make the fusion of Benetos and Stylianou (2010), which also works without labels.
 
-    Two of the three detectors must agree. Its thresholds are those that it learns on the paper's 21
-    tuning recordings.
+    Its thresholds are those that it learns on the paper's 21 tuning recordings.
 
     Returns
     -------
@@ -174,13 +173,14 @@ def make_auditory_detector() -> OnsetFusion:
     >>> make_auditory_detector().fit(X).score(X, y) > 0.7
     True
     """
+    median = {"rule": "benetos", "smoothing": 0.07, "min_distance": 0.05}
     parts = {
-        "flux": (AuditoryFluxTransformer(), PeakPicker(0.975, rule="benetos", smoothing=0.05)),
-        "group_delay": (GroupDelayTransformer(), PeakPicker(0.21, rule="benetos", smoothing=0.07)),
-        "pitch": (PitchChangeTransformer(), PeakPicker(0.062, smoothing=0, min_distance=0.04)),
+        "flux": (AuditoryFluxTransformer(), PeakPicker(0.9).set_params(**median)),
+        "group_delay": (GroupDelayTransformer(), PeakPicker(2.9).set_params(**median)),
+        "pitch": (PitchChangeTransformer(), PeakPicker(0.15, smoothing=0, min_distance=0.05)),
     }
     pipelines = [(k, Pipeline([("features", f), ("peaks", p)])) for k, (f, p) in parts.items()]
-    return OnsetFusion(pipelines, distance=0.06, min_votes=2)
+    return OnsetFusion(pipelines)
 
 
 def make_tcn_detector(*, causal: bool = False, random_state: Seed = None) -> Pipeline:

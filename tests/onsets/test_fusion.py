@@ -17,13 +17,15 @@ def test_labels_mend_bad_thresholds_and_leave_the_parameters(music):
     X, y = (part[:3] for part in music)
     fusion = so.make_auditory_detector()
     assert [name for name, _ in fusion.detectors] == ["flux", "group_delay", "pitch"]
-    fusion.set_params(flux__peaks__threshold=99, pitch__peaks__threshold=99)
+    fusion.set_params(
+        flux__peaks__threshold=99, group_delay__peaks__threshold=99, pitch__peaks__threshold=99
+    )
     assert clone(fusion).fit(X).score(X, y) == 0
     assert fusion.fit(X, y).score(X, y) > 0.8
     assert fusion.get_params()["flux__peaks__threshold"] == 99
 
 
 def test_a_search_can_drop_a_detector(music):
-    fusion = so.make_auditory_detector().set_params(group_delay="drop", min_votes=1)
+    fusion = so.make_auditory_detector().set_params(group_delay="drop")
     search = GridSearchCV(fusion, {"flux": ["drop"]}, cv=2).fit(music[0][:2], music[1][:2])
     assert list(search.best_estimator_.detectors_) == ["pitch"]
