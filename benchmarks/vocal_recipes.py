@@ -55,7 +55,7 @@ class VocalRecipes:
                 lambda: self._bands_of(Remixer(self.corpus, 0).remixes(1500)),
             )
             network = so.make_vocal_segmenter("N")["features"]["N"]["activation"]
-            n_steps = 3000 if held_out is None else 1200
+            n_steps = 2000 if held_out is None else 1200
             network.model.set_params(
                 n_steps=n_steps, weight_decay=0.1, mixed_precision=has_bfloat16()
             )

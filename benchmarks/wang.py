@@ -17,7 +17,7 @@ from benchmarks.rendering.piano import PIANOS
 LEFT_OUT = "salamander"
 TRAINING = [name for name in PIANOS if name != LEFT_OUT]
 PAPER = {"cnn": (0.966, 0.806, 0.802), "dnn": (0.899, 0.647, ""), "lstm": (0.939, 0.695, "")}
-STEPS = {"cnn": (2500, 6000), "dnn": (2500, 6000), "lstm": (1500, 3000)}  # onsets, pitches
+STEPS = {"cnn": (2000, 5000), "dnn": (1000, 3000), "lstm": (800, 2000)}  # onsets, pitches
 
 
 def train(corpus: Path, cache: Path, network: str) -> Pipeline:

@@ -220,5 +220,5 @@ def make_tcn_detector(*, causal: bool = False, random_state: Seed = None) -> Pip
             level_window=5,
             flux=False,
         )
-        peaks = PeakPicker(min_distance=0.03)
+        peaks = PeakPicker(smoothing=0.07, min_distance=0.03)
     return Pipeline([("features", features), ("model", model), ("peaks", peaks)])
