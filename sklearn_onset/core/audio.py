@@ -45,6 +45,13 @@ class Audio(Persistent):
         self.samples = to_mono(samples)
         self.sample_rate = sample_rate
 
+    @classmethod
+    def _adopt(cls, samples: FloatArray, sample_rate: float) -> "Audio":
+        """Wrap one checked channel of float32, without the cost of a copy."""
+        audio = cls.__new__(cls)
+        audio.samples, audio.sample_rate = samples, sample_rate
+        return audio
+
     @property
     def duration(self) -> float:
         """Length in seconds."""

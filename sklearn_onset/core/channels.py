@@ -24,7 +24,7 @@ def to_float(samples: NDArray[Any]) -> FloatArray:
     if bits == 64:  # no audio is stored so: these are narrower samples from a Python list
         peak = np.abs(samples).max(initial=0)
         bits = next((width for width in (16, 24, 32) if peak <= 2 ** (width - 1)), 64)
-    return samples.astype(np.float32) / np.float32(2 ** (bits - 1))
+    return np.multiply(samples, 2.0 ** (1 - bits), dtype=np.float32)
 
 
 class Downmixer:

@@ -4,6 +4,7 @@ Every window sums to 1, so a sinusoid of amplitude 1 has magnitude 0.5 whatever 
 the sample rate.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -53,15 +54,17 @@ def segments(
 ) -> Iterator[tuple[slice, FloatArray]]:
     """Yield, in blocks, copies of the ``length`` samples around each centre; zeros lie outside."""
     step = max(_BLOCK_SAMPLES // length, 16)
+    inside = sliding_window_view(samples, min(length, len(samples)))
     for first in range(0, len(centres), step):
         rows = slice(first, first + step)
         starts = centres[rows] - length // 2
         start, stop = starts[0], starts[-1] + length
-        span = samples[max(start, 0) : max(stop, 0)]
-        if len(span) < stop - start:
-            before = min(max(-start, 0), stop - start)
+        if start >= 0 and stop <= len(samples):
+            yield rows, inside[starts]
+        else:
+            span, before = samples[max(start, 0) : max(stop, 0)], min(max(-start, 0), stop - start)
             span = np.pad(span, (before, stop - start - before - len(span)))
-        yield rows, sliding_window_view(span, length)[starts - start]
+            yield rows, sliding_window_view(span, length)[starts - start]
 
 
 def stft_blocks(
@@ -78,7 +81,8 @@ def compress(magnitudes: FloatArray, log_gain: float | FloatArray | None) -> Flo
     if log_gain is not None:
         magnitudes *= log_gain
         magnitudes += 1
-        np.log10(magnitudes, out=magnitudes)
+        np.log(magnitudes, out=magnitudes)  # vectorised on more processors than log10 is
+        magnitudes *= 1 / math.log(10)
     return magnitudes
 
 

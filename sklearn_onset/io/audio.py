@@ -20,7 +20,7 @@ from sklearn_onset.core.types import FloatArray, PathLike
 from sklearn_onset.core.validation import check_recording
 from sklearn_onset.io.decoders import DamagedAudioError, Stream, open_stream
 
-_BYTES_PER_SAMPLE = 12  # the blocks, their concatenation and the checked copy
+_BYTES_PER_SAMPLE = 12  # the blocks, their concatenation, and a copy for the analysis
 _SHORTFALL = 0.25  # seconds by which a header may overstate the length
 
 
@@ -57,7 +57,7 @@ def load_audio(recording: Recording) -> Audio:
         return recording.load()
     if isinstance(recording, str | os.PathLike):
         with open_audio(recording, whole=True) as (sample_rate, blocks):
-            return Audio(concatenate(blocks), sample_rate)
+            return Audio._adopt(concatenate(blocks), sample_rate)
     return Audio(*recording)
 
 

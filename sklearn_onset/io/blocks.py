@@ -43,9 +43,9 @@ def _regroup(pieces: Iterable[FloatArray], rate: float, step: int, overlap: int)
             samples = held[0] if len(held) == 1 else concatenate(held)
             held = [samples[round((start + step) * rate) - round(start * rate) :]]
             n_held = len(held[0])
-            yield Block(Audio(samples[:length], rate), start, is_last=False)
+            yield Block(Audio._adopt(samples[:length], rate), start, is_last=False)
             start += step
-    yield Block(Audio(concatenate(held), rate), start, is_last=True)
+    yield Block(Audio._adopt(concatenate(held), rate), start, is_last=True)
 
 
 def analyse_in_blocks(

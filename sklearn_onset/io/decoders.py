@@ -12,7 +12,7 @@ from typing import Any, BinaryIO
 import numpy as np
 import soundfile
 
-from sklearn_onset.core.channels import BLOCK_SIZE
+from sklearn_onset.core.channels import BLOCK_SIZE, to_float
 from sklearn_onset.core.types import FloatArray
 
 _UNKNOWN_LENGTH = 2**62
@@ -65,9 +65,10 @@ class _Nameless:
 
 
 def _soundfile_blocks(sound: soundfile.SoundFile) -> Iterator[FloatArray]:
+    dtype = "int16" if sound.subtype == "PCM_16" else "float32"  # NumPy converts them faster
     try:
-        while len(block := sound.read(BLOCK_SIZE, dtype="float32", always_2d=True)):
-            yield block
+        while len(block := sound.read(BLOCK_SIZE, dtype=dtype, always_2d=True)):
+            yield to_float(block)
     except soundfile.LibsndfileError as error:
         raise DamagedAudioError(error.error_string) from error
     # libsndfile shortens the announced length of a cut WAV or AIFF, and says so only in its log.

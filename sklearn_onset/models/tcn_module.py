@@ -19,7 +19,7 @@ def _pool(x: torch.Tensor) -> torch.Tensor:
 class DilatedBlock(nn.Module):
     """A residual convolution over three frames ``dilation`` apart, on ``(batch, time, channels)``.
 
-    On a CPU, torch trains it fastest as a matrix product, and runs it fastest as a convolution.
+    It is written as a matrix product, which is faster on a CPU than torch's convolution.
     """
 
     def __init__(self, n_channels: int, dilation: int, causal: bool) -> None:
@@ -31,13 +31,7 @@ class DilatedBlock(nn.Module):
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         d = self.dilation
         taps = x[:, : -2 * d], x[:, d:-d], x[:, 2 * d :]
-        if torch.is_grad_enabled():
-            hidden = self.convolve(torch.cat(taps, 2))
-        else:
-            kernel = self.convolve.weight.view(-1, 3, 1, x.shape[2]).permute(0, 3, 1, 2)
-            image = x[:, :, None].permute(0, 3, 1, 2)
-            hidden = nn.functional.conv2d(image, kernel, self.convolve.bias, dilation=d)[..., 0].mT
-        return taps[2 if self.causal else 1] + self.mix(hidden.relu())
+        return taps[2 if self.causal else 1] + self.mix(self.convolve(torch.cat(taps, 2)).relu_())
 
 
 class TCN(nn.Module):

@@ -36,7 +36,7 @@ def test_bad_labels_are_named_with_a_remedy(features, y, cause):
 
 
 def test_a_label_past_the_end_is_reported(features):
-    with pytest.warns(UserWarning, match="1 of 3 onsets past the end"):
+    with pytest.warns(UserWarning, match="1 of 3 times past the end"):
         EchoStateRegressor(5).fit(features[:1], [[1, 2, 4]])
 
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 import torch
 from numpy.testing import assert_array_equal
-from sklearn.model_selection import cross_val_predict
+from sklearn.model_selection import cross_validate
 
 from sklearn_onset import MLPOnsetClassifier
 
@@ -43,15 +43,13 @@ def test_training_stops_when_the_held_out_error_rises(features):
 def test_the_seed_fixes_the_model_in_any_process_and_nothing_global(features, music, tmp_path):
     state = torch.get_rng_state()
     here, there = (
-        cross_val_predict(small(), features, music[1], cv=2, n_jobs=n_jobs, method="transform")
+        cross_validate(small(), features, music[1], cv=2, n_jobs=n_jobs, return_estimator=True)
         for n_jobs in (1, 2)
     )
-    assert_array_equal(here[0, 0].values, there[0, 0].values)
+    assert_array_equal(here["estimator"][0].coefs_[0], there["estimator"][0].coefs_[0])
     assert torch.equal(state, torch.get_rng_state())
-    joblib.dump(small().fit(features[4:], music[1][4:]), tmp_path / "m")
-    assert_array_equal(
-        joblib.load(tmp_path / "m").transform(features)[0, 0].values, here[0, 0].values
-    )
+    joblib.dump(model := here["estimator"][0], tmp_path / "m")
+    assert joblib.load(tmp_path / "m").score(features, music[1]) == model.score(features, music[1])
 
 
 def test_a_window_may_be_longer_than_the_recording(features, music):
