@@ -63,12 +63,15 @@ def make_esn_detector(
     if normalise:
         features = Pipeline([("bands", features), ("scaler", Framewise())])
         model.set_params(input_scaling=0.25)
+    else:
+        model.set_params(spectral_radius=0.4)
     steps = [("features", features), ("model", model)]
     if stacked:
         corrector = EchoStateRegressor(200, store_gram=False, random_state=random_state)
         corrector.set_params(spectral_radius=1, input_scaling=4, bias_scaling=1, leak_rate=0.5)
         steps.append(("corrector", corrector))
-    return Pipeline([*steps, ("peaks", PeakPicker())])
+    peaks = PeakPicker(min_distance="auto" if stacked else 0.04)  # a corrector removes doubles
+    return Pipeline([*steps, ("peaks", peaks)])
 
 
 def _bands(window_length: float = 2048 / 44100, log_gain: float = 200) -> FilterbankTransformer:
