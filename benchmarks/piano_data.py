@@ -4,11 +4,14 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy.signal import fftconvolve
 
 from benchmarks.common import cached
-from benchmarks.rendering.piano import piano_music
+from benchmarks.rendering.piano import DURATION, piano_music
+from benchmarks.rendering.sound_fonts import RATE, Player
 from sklearn_onset import Audio, load_audio, make_notes, make_piano_transcriber, read_notes
 from sklearn_onset.core.frames import object_array
+from sklearn_onset.datasets.effects import room_response
 
 _PART = 300  # pieces in a cached file
 
@@ -46,3 +49,16 @@ def clean_music(
     """Pieces on the sampled pianos as they are, with no room or noise."""
     X, y = zip(*piano_music(corpus, pianos, n_pieces, seed, vary=False), strict=True)
     return list(X), object_array(y)
+
+
+def unseen_pianos(corpus: Path, n_pieces: int) -> tuple[list[Audio], np.ndarray]:
+    """Performances on the pianos of the sound fonts, in a room. No network trains on these."""
+    player, rng, X, y = Player(), np.random.default_rng(0), [], []
+    for path in sorted((corpus / "piano" / "midi").glob("*.mid"))[:: 88 // n_pieces]:
+        rows = np.array(read_notes(path).tolist())
+        rows[:, :2] -= rng.choice(rows[: len(rows) * 2 // 3, 0]) - 0.1
+        rows = rows[(rows[:, 0] >= 0) & (rows[:, 0] < DURATION - 0.1)]
+        sound = player.play(rows, 0, DURATION, rng, expressive=False)
+        X.append(Audio(fftconvolve(sound, room_response(RATE, rng))[: len(sound)], RATE))
+        y.append(make_notes(*rows.T))
+    return X, object_array(y)

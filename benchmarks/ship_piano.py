@@ -3,7 +3,7 @@
 from sklearn.pipeline import Pipeline
 
 from benchmarks.common import cached, has_bfloat16, make_parser
-from benchmarks.piano_data import clean_music, rendered_features
+from benchmarks.piano_data import rendered_features, unseen_pianos
 from benchmarks.rendering.piano import PIANOS
 from sklearn_onset import make_piano_transcriber
 from sklearn_onset.io.weights import save_weights
@@ -20,8 +20,8 @@ def main() -> None:
         return transcriber
 
     transcriber = cached(args.cache / "piano" / "shipped", fit)
-    # The training music is harsher than most recordings, and would teach too low a threshold.
-    X, y = clean_music(args.corpus, PIANOS, 100, seed=100)
+    # The training music would teach too low a threshold for other pianos.
+    X, y = unseen_pianos(args.corpus, 44)
     picker, model = transcriber["notes"], transcriber["model"]
     picker.set_params(threshold=picker.fit(transcriber[:-1].transform(X), y).threshold_)
     model.set_params(

@@ -58,10 +58,12 @@ def examples():
     keys = so.make_piano_transcriber(**seed).set_params(
         model__n_channels=6, model__n_steps=60, model__learning_rate=0.05, model__batch_size=1
     )
-    slices = so.SliceClassifier("cnn", n_steps=30, batch_size=64, **seed)
-    recogniser = make_pipeline(cqt, so.NoteRecogniser(slices, slices))
-    vocals = so.make_vocal_segmenter("FMRHN").set_params(features__N__activation__model=tcn)
-    piano = {"keys": keys, "verifier": so.NoteVerifier(recogniser)}
+    slices = so.SliceClassifier("cnn", learning_rate=0.03, n_steps=40, batch_size=64, **seed)
+    recogniser = make_pipeline(cqt, so.NoteRecogniser(slices, slices, threshold=0.3))
+    vocals = so.make_vocal_segmenter("FMRHN").set_params(
+        features__N__activation__model=tcn, model__C=3
+    )
+    piano = {"keys": keys, "verifier": so.NoteVerifier(recogniser, 0.01)}
     groups = (onsets, ONSETS), (piano, NOTES), ({"vocals": vocals}, SEGMENTS)
     return {name: (model, y) for group, y in groups for name, model in group.items()}
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import joblib
+import numpy as np
 import pytest
 from sklearn.base import BaseEstimator
 
@@ -27,7 +28,8 @@ def test_a_stored_model_predicts_the_same(path):
     model, stored = joblib.load(path)
     for found, expected in zip(examples.outputs(model), stored, strict=True):
         assert expected.size
-        assert found == pytest.approx(expected, rel=0.01, abs=2e-3)
+        is_text = expected.dtype.kind == "U"
+        assert np.all(found == (expected if is_text else pytest.approx(expected, 0.01, 2e-3)))
 
 
 def test_every_estimator_is_stored():
