@@ -1,9 +1,10 @@
 """A network that shares its weights across the keys of the piano."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import torch
-from torch import nn
+from torch import Tensor, nn
 
 from sklearn_onset.core.notes import N_KEYS
 
@@ -15,32 +16,60 @@ _PARTIALS = (-24, -19, -12, 0, 12, 19, 24, 28, 31, 34, 36)
 _RELATIVES = (-24, -19, -12, -1, 0, 1, 12, 19)
 
 
-class _Stack(torch.autograd.Function):
-    """Put the rows at fixed intervals from each key side by side, with zeros beyond the ends.
+def _overlaps(intervals: Sequence[int], n_rows: int) -> Iterator[tuple[slice, slice]]:
+    """For each interval, the keys that have a row that far above them, and those rows."""
+    for interval in intervals:
+        first, stop = max(-interval, 0), min(N_KEYS, n_rows - interval)
+        yield slice(first, stop), slice(first + interval, stop + interval)
 
-    Autograd would allocate a whole gradient for each interval.
+
+class _SumOverIntervals(torch.autograd.Function):
+    """From ``(rows, frames, in)`` to ``(keys, frames, out)``, by ``(intervals, in, out)`` weights.
+
+    With the rows first, each interval is one product added in place. Autograd would allocate a
+    whole gradient for each.
     """
 
     @staticmethod
-    def forward(ctx, x: torch.Tensor, intervals: Sequence[int]) -> torch.Tensor:  # type: ignore[no-untyped-def]
-        ctx.intervals, ctx.n_rows = intervals, x.shape[2]
-        low = -intervals[0]
-        padded = nn.functional.pad(x, (0, 0, low, max(N_KEYS + intervals[-1] - x.shape[2], 0)))
-        ctx.shape = padded.shape
-        return torch.cat([padded[:, :, low + i : low + i + N_KEYS] for i in intervals], dim=3)
+    def forward(ctx: Any, x: Tensor, weights: Tensor, intervals: Sequence[int]) -> Tensor:
+        ctx.save_for_backward(x, weights)
+        ctx.overlaps = list(_overlaps(intervals, len(x)))
+        total = x.new_zeros(N_KEYS, x.shape[1], weights.shape[2])
+        for weight, (keys, rows) in zip(weights, ctx.overlaps, strict=True):
+            total[keys].flatten(0, 1).addmm_(x[rows].flatten(0, 1), weight)
+        return total
 
     @staticmethod
-    def backward(ctx, gradient: torch.Tensor) -> tuple[torch.Tensor, None]:  # type: ignore[no-untyped-def,override]
-        total, low = gradient.new_zeros(ctx.shape), -ctx.intervals[0]
-        for i, part in zip(ctx.intervals, gradient.chunk(len(ctx.intervals), dim=3), strict=True):
-            total[:, :, low + i : low + i + N_KEYS] += part.contiguous()  # strided adds are slow
-        return total[:, :, low : low + ctx.n_rows], None
+    def backward(ctx: Any, *gradients: Tensor) -> tuple[Tensor, Tensor, None]:
+        (x, weights), gradient = ctx.saved_tensors, gradients[0].contiguous()
+        of_x, of_weights = torch.zeros_like(x), []
+        for weight, (keys, rows) in zip(weights, ctx.overlaps, strict=True):
+            part = gradient[keys].flatten(0, 1)
+            of_x[rows].flatten(0, 1).addmm_(part, weight.T)
+            of_weights.append(x[rows].flatten(0, 1).T @ part)
+        return of_x, torch.stack(of_weights), None
+
+
+class _IntervalLayer(nn.Conv2d):
+    """A linear layer on the rows at fixed intervals from each key, with zeros beyond the ends."""
+
+    def __init__(self, intervals: Sequence[int], n_in: int, n_out: int) -> None:
+        super().__init__(len(intervals) * n_in, n_out, 1)
+        self.intervals = intervals
+
+    def forward(self, x: Tensor) -> Tensor:
+        rows = x.flatten(0, 1).transpose(0, 1).contiguous()
+        weights = self.weight.flatten(1).T.unflatten(0, (len(self.intervals), -1)).to(x.dtype)
+        total = _SumOverIntervals.apply(rows, weights.contiguous(), self.intervals)
+        return total.transpose(0, 1).contiguous().unflatten(0, x.shape[:2]) + self.get_parameter(
+            "bias"
+        ).to(x.dtype)
 
 
 class _Convolution(nn.Conv2d):
-    """A convolution on ``(batch, time, keys, channels)``. It is faster than a linear layer."""
+    """A convolution on ``(batch, time, keys, channels)``."""
 
-    def forward(self, x: torch.Tensor) -> torch.Tensor:
+    def forward(self, x: Tensor) -> Tensor:
         return super().forward(x.permute(0, 3, 1, 2)).permute(0, 2, 3, 1)
 
 
@@ -50,7 +79,7 @@ class _TimeBlock(nn.Module):
         self.dilation = dilation
         self.convolve = _Convolution(n_channels, n_channels, (3, 1), dilation=(dilation, 1))
 
-    def forward(self, x: torch.Tensor) -> torch.Tensor:
+    def forward(self, x: Tensor) -> Tensor:
         return (self.convolve(x) + x[:, self.dilation : -self.dilation]).relu_()
 
 
@@ -64,21 +93,20 @@ class KeyNet(nn.Module):
         super().__init__()
         n_filters = max(n_channels // 2, 1)
         self.front = _Convolution(1, n_filters, (5, 7), stride=(1, BINS_PER_KEY), padding=(0, 1))
-        # A dilation changes nothing in a kernel of one point, but selects torch's fast routine.
-        self.partials = _Convolution(len(_PARTIALS) * n_filters, n_channels, 1, dilation=2)
+        self.partials = _IntervalLayer(_PARTIALS, n_filters, n_channels)
         self.register_parameter("keys", nn.Parameter(torch.zeros(N_KEYS * n_channels)))
         self.near = _TimeBlock(n_channels, 1)
-        self.relatives = _Convolution(len(_RELATIVES) * n_channels, n_channels, 1, dilation=2)
+        self.relatives = _IntervalLayer(_RELATIVES, n_channels, n_channels)
         self.keyboard = nn.Linear(n_channels, n_channels)
         self.far = nn.Sequential(_TimeBlock(n_channels, 4), _TimeBlock(n_channels, 2))
         self.head = nn.Linear(n_channels, 3)
         self.head.bias.data[:] = torch.tensor([-5.0, -3.0, 0.0])
         self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
 
-    def forward(self, x: torch.Tensor) -> torch.Tensor:
+    def forward(self, x: Tensor) -> Tensor:
         x = self.front(x - 0.7).relu()
-        x = self.partials(_Stack.apply(x, _PARTIALS))
+        x = self.partials(x)
         x = self.near((x + self.get_parameter("keys").view(N_KEYS, -1).to(x.dtype)).relu_())
         shared = self.keyboard(x.mean(dim=2, keepdim=True))
-        x = (self.relatives(_Stack.apply(x, _RELATIVES)) + shared + x).relu_()
+        x = (self.relatives(x) + shared + x).relu_()
         return self.head(self.far(x)).transpose(2, 3).flatten(2)
