@@ -141,6 +141,8 @@ def _load(
     pairs = pair_files(folder, annotations, endings)
     y = object_array(read(annotation) for _, annotation in pairs)
     for (recording, annotation), events in zip(pairs, y, strict=True):
+        if annotation.stat().st_size == 0:
+            warnings.warn(f"{annotation} is empty, so it says that nothing happens.", stacklevel=3)
         try:
             duration = duration_of(recording)
         except ValueError:  # whoever reads the recording will report it

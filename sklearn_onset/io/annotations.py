@@ -27,7 +27,7 @@ def _read(path: PathLike, kind: str, from_table: Callable[[Table], Any], pedal: 
     if data.startswith(b"MThd") and kind != "segments":
         notes = parse_midi(data, name, pedal=pedal, drums=kind == "onsets")
         return notes["onset"] if kind == "onsets" else notes
-    text = decode(data, name)
+    text = decode(data, name, has_labels=kind == "segments")
     if re.match(r"\s*(\{|\[\s*[\d{\]])", text):
         return parse_document(text, name, kind)
     return from_table(parse_table(text, name, _START))

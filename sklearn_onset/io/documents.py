@@ -25,7 +25,7 @@ def parse_document(text: str, name: str, kind: str) -> Any:
             return _from_records(document, kind)
         if "annotations" in document:
             return _from_jams(document["annotations"], kind)
-        if document.get("version", JSON_VERSION) > JSON_VERSION:
+        if float(document.get("version", JSON_VERSION)) > JSON_VERSION:
             raise ValueError("it is of a newer format. Upgrade sklearn-onset")
         return _from_records(
             document["notes" if kind == "onsets" and kind not in document else kind], kind

@@ -5,13 +5,16 @@ import csv
 import math
 import re
 import unicodedata
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _CLOCK = re.compile(r"(?:(\d{1,3}):)?(\d{1,4}):([0-5]\d(?:[.,]\d*)?)", re.ASCII)
 _STARTS_AS_NUMBER = re.compile(r"[-+.,']*\d[^ ]*( ?m?s)?$|nan$|inf$", re.IGNORECASE)
-_COMMENT_MARKS = ("#", "%", "//", "\\")  # Audacity starts a label's frequency line with \
+# Audacity starts a label's frequency line with a backslash. #N/A and #REF! are broken cells.
+_COMMENT = re.compile(r"""[ \t"]*(#(?!N/A|[A-Z/0]+[!?])|%|//|\\)""")
+_BROKEN_NUMBER = re.compile(r"|n/?a|null|#.*|\D*\d[.,]\d+", re.IGNORECASE)
 _MAX_HEADER_ROWS = 5
 
 
@@ -67,13 +70,13 @@ class Table:
         return [row.number(column, meaning, example) / unit for row in self.rows]
 
 
-def decode(data: bytes, name: str) -> str:
-    """Decode text of any common encoding."""
+def decode(data: bytes, name: str, has_labels: bool) -> str:
+    """Decode text of any common encoding. A guess is reported only if labels depend on it."""
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         encoding = "utf-32"
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
-    elif b"\0" in data[:64]:
+    elif 4 * data[:64].count(0) > len(data[:64]):
         encoding = "utf-16-be" if data.index(b"\0") % 2 == 0 else "utf-16-le"
     else:
         encoding = "utf-8-sig"
@@ -83,6 +86,11 @@ def decode(data: bytes, name: str) -> str:
         if encoding != "utf-8-sig":
             raise ValueError(f"{name} is not a text file. Save it as UTF-8.") from error
         text = data.decode("cp1252", errors="replace")  # digits are alike in all code pages
+        if has_labels:
+            warnings.warn(
+                f"{name} is not UTF-8, so it is read as Windows-1252. Check its labels.",
+                stacklevel=4,
+            )
     return re.sub("[\ufeff\u200b\x1a]", "", text)
 
 
@@ -95,7 +103,7 @@ def parse_table(text: str, name: str, headings: str) -> Table:
     lines = {
         f"{name}, line {number}": line
         for number, line in enumerate(re.split(r"\r*\n|\r", text), start=1)
-        if line.strip(' \t,;"') and not line.strip(' \t"').startswith(_COMMENT_MARKS)
+        if line.strip(' \t,;"') and not _COMMENT.match(line)
     }
     delimiter = _find_delimiter(lines)
     rows = [Row(_split(line, delimiter, place), place) for place, line in lines.items()]
@@ -104,13 +112,22 @@ def parse_table(text: str, name: str, headings: str) -> Table:
     if n_leading > _MAX_HEADER_ROWS or (n_leading == len(rows) and not headers):
         n_leading, headers = 0, []  # these are no headers: let the first be reported
     header = headers[-1] if headers else None
-    data = [row for row in rows[n_leading:] if header is None or row.fields != header.fields]
+    # What follows a header, or has a broken number in its first field, is data and no title.
+    first = rows.index(header) + 1 if header else n_leading
+    if header is None and first and _is_broken(rows[first - 1], delimiter):
+        first -= 1
+    data = [row for row in rows[first:] if header is None or row.fields != header.fields]
     return Table(data, header, delimiter == " ")
 
 
 def _is_data(row: Row, delimiter: str) -> bool:
     # A title such as "Take 3" has numbers too, so between blanks only the first field counts.
     return any(map(_STARTS_AS_NUMBER.match, row.fields[: 1 if delimiter == " " else None]))
+
+
+def _is_broken(row: Row, delimiter: str) -> bool:
+    field = row.text(0) if delimiter == " " or any(row.fields[1:]) else "title"
+    return bool(_BROKEN_NUMBER.fullmatch(field))
 
 
 def _find_delimiter(lines: Mapping[str, str]) -> str:

@@ -50,3 +50,9 @@ def test_an_isolated_note_has_its_key_in_its_name(folder, tmp_path):
     for name in ("061_2", "Bb3", "my piano C#5 loud"):
         shutil.copy(folder / "take0.wav", tmp_path / f"{name}.wav")
     assert [notes["pitch"][0] for notes in load_piano_notes(tmp_path)[1]] == [61, 58, 73]
+
+
+def test_an_empty_annotation_is_reported(copy):
+    (copy / "take0.onsets").write_text("")
+    with pytest.warns(UserWarning, match=r"take0\.onsets is empty"):
+        assert len(load_onset_folder(copy)[1][0]) == 0

@@ -68,6 +68,9 @@ def test_segments_read_alike_however_they_were_saved(tmp_path, text):
         (read_onsets, "time,pitch\n1,60\n", "line 2: .* one number or two"),
         (read_onsets, "samples\n22050\n", "line 1: .* not in seconds"),
         (read_onsets, '{"onsets":\n[1,]}', "line 2: not valid JSON"),
+        (read_onsets, "time,label\n,a\n1.5,b\n", "line 2: '' is not an onset time"),
+        (read_onsets, "n/a\ta\n1.5\tb\n", "line 1: 'n/a' is not an onset time"),
+        (read_onsets, "0.5\n#VALUE!\n", "line 2: '#VALUE!' is not an onset time"),
         (read_notes, "0 1 60\n1 2 60.5\n", "line 2: 60.5 is not a pitch"),
         (read_notes, "2 1 60\n", "line 1: the end"),
         (read_segments, "0 2 male\n1 3 solo\n", "line 2: 'solo' .* overlaps 'male'"),
@@ -132,3 +135,9 @@ def test_any_bytes_give_a_result_or_an_error_that_names_the_file(tmp_path_factor
     except ValueError as error:
         outcome = str(error)
     assert "any.txt" in outcome
+
+
+def test_a_guessed_code_page_is_reported_where_labels_depend_on_it(tmp_path):
+    (tmp_path / "a.lab").write_bytes("0 1 Chœur\n".encode("cp1252"))
+    with pytest.warns(UserWarning, match="Windows-1252"):
+        assert read_segments(tmp_path / "a.lab")["label"] == ["chœur"]
