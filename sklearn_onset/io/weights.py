@@ -29,6 +29,8 @@ def save_weights(model: BaseEstimator, stem: Path) -> None:
             parameters = value.get_params(deep=False)
             learned = {k: v for k, v in vars(value).items() if k.endswith("_")}
             return {"class": type(value).__name__, **encode({"init": parameters, "fit": learned})}
+        if isinstance(value, np.ndarray) and value.dtype.kind == "U":
+            return {"labels": value.tolist()}
         if isinstance(value, np.ndarray):
             key = keys.setdefault(id(value), str(len(keys)))  # a shared array is stored once
             arrays[key] = value.copy(order="C")
@@ -61,6 +63,8 @@ def load_weights(stem: Path) -> Any:
                 return estimator
             case {"array": key}:
                 return arrays[key]
+            case {"labels": labels}:
+                return np.array(labels)
             case {"tuple": items}:
                 return tuple(decode(items))
             case dict():
