@@ -152,7 +152,8 @@ def make_multi_net(*, random_state: Seed = None) -> Pipeline:
             ("traces", traces),
         ]
         nets.append((f"net{i}", Pipeline(steps)))
-    merger = _net(draw_seed(rng), n_inputs=300, window_length=0.08, window_height=1.0, n_shifts=1)
+    # It slides over three nets at a time, so it cannot trust the one that best fits its training.
+    merger = _net(draw_seed(rng), n_inputs=300, window_length=0.08, window_height=3 / 7, n_shifts=5)
     merger.set_params(learning_rate=0.001, max_epochs=8)
     steps = [("features", FeatureUnion(nets)), ("model", merger)]
     return Pipeline([*steps, ("peaks", PeakPicker(rule="lacoste"))])

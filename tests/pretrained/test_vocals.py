@@ -27,7 +27,7 @@ def test_the_joins_of_blocks_change_no_score():
     X = [(samples, 8000), InBlocks((samples, 8000), 4)]
     model = so.load_pretrained("vocals")
     whole, joined = model.transform(X)[:, 0]
-    assert joined.values == pytest.approx(whole.values, abs=0.01 * np.ptp(whole.values))
+    assert joined.values == pytest.approx(whole.values, abs=0.01 * float(np.ptp(whole.values)))
 
 
 def test_a_song_gives_the_same_segments_at_another_rate_and_level(corpus):
