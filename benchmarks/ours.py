@@ -1,6 +1,6 @@
 """Runs our own functions in a new process, timed exactly as ``peers.py`` times the peers.
 
-Usage: python -m benchmarks.ours TASK REPEATS FILE...
+Usage: python -m benchmarks.ours TASK FILE...
 TASK is a shipped model's name, or a model file.
 """
 
@@ -23,4 +23,4 @@ def make_task(name: str) -> Task:
 
 
 if __name__ == "__main__":
-    measure(make_task(sys.argv[1]), int(sys.argv[2]), sys.argv[3:])
+    measure(make_task(sys.argv[1]), sys.argv[2:])

@@ -1,7 +1,7 @@
 """Runs other libraries. It is started in their own environment, and imports nothing of ours.
 
-Usage: python peers.py TASK REPEATS FILE...
-Prints JSON: the result for each file, the best time for all of them, and the peak memory.
+Usage: python peers.py TASK FILE...
+Prints one line of JSON for each file. Name a file again to time it warm.
 """
 
 import json
@@ -150,19 +150,20 @@ TASKS: dict[str, Callable[[], Task]] = {
 }
 
 
-def measure(task: Task, repeats: int, paths: list[str]) -> None:
-    """Run once for the results, which also warms up, and then ``repeats`` times for the time."""
-    results = [np.asarray(task(path), dtype=float).tolist() for path in paths]
-    times = []
-    for _ in range(repeats):
+def measure(task: Task, paths: list[str]) -> None:
+    """Print, for each file in turn, the result, its time, the time of day and the peak memory."""
+    for path in paths:
         start = time.perf_counter()
-        for path in paths:
-            task(path)
-        times.append(time.perf_counter() - start)
-    with open("/proc/self/status") as status:
-        memory = next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1e3
-    print(json.dumps({"results": results, "seconds": min(times, default=0), "memory": memory}))
+        result = task(path)
+        step = {"seconds": time.perf_counter() - start, "finished": time.time()}
+        with open("/proc/self/status") as status:
+            peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+        print(
+            json.dumps(
+                step | {"memory": peak * 1024e-6, "result": np.asarray(result, float).tolist()}
+            )
+        )
 
 
 if __name__ == "__main__":
-    measure(TASKS[sys.argv[1]](), int(sys.argv[2]), sys.argv[3:])
+    measure(TASKS[sys.argv[1]](), sys.argv[2:])

@@ -1,5 +1,6 @@
 """The piano benchmarks' data: rendered training music, and MAPS for testing."""
 
+import functools
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -51,6 +52,7 @@ def clean_music(
     return list(X), object_array(y)
 
 
+@functools.cache
 def unseen_pianos(corpus: Path, n_pieces: int) -> tuple[list[Audio], np.ndarray]:
     """Performances on the pianos of the sound fonts, in a room. No network trains on these."""
     player, rng, X, y = Player(), np.random.default_rng(0), [], []

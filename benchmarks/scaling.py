@@ -10,7 +10,7 @@ def main() -> None:
     args = make_parser(__doc__).parse_args()
 
     def row(name: str, task: str) -> list[object]:
-        short, long = (run(task, [music_file(args, task, minutes)], 1) for minutes in (6, 60))
+        _, short, long = run(task, [music_file(args, task, minutes) for minutes in (6, 6, 60)])
         times = (f"{t:.1f}" for t in (short.seconds, long.seconds, long.seconds / short.seconds))
         return [name, *times, round(short.memory), round(long.memory)]
 

@@ -16,7 +16,7 @@ import sklearn_onset as so
 from benchmarks import lacoste_presets, steiner, tcn
 from benchmarks.common import Boeck, cached, print_table
 from benchmarks.peers import TASKS
-from benchmarks.timing import best_time, music_file, parse_arguments, run
+from benchmarks.timing import best_time, fastest, music_file, parse_arguments, run
 
 PUBLISHED_CNN = 0.903  # madmom's own weights have learned from all of these clips
 
@@ -46,7 +46,7 @@ def held_out_onsets(args: Any, boeck: Boeck) -> dict[str, Any]:
     work = {name: lambda d=detector: validate(d) for name, detector in flux_detectors().items()}
     work["auditory"] = lambda: so.load_pretrained("auditory").predict(boeck.paths)
     for name in ("madmom SuperFlux", "aubio", "librosa"):
-        work[name] = lambda name=name: run(name, boeck.paths, 0, args.peers).results
+        work[name] = lambda name=name: [s.result for s in run(name, boeck.paths, args.peers)]
     return found | {name: cached(args.cache / "speed" / name, f) for name, f in work.items()}
 
 
@@ -96,18 +96,17 @@ def main() -> None:
     boeck = Boeck.load(args.corpus)
     found, todo = held_out_onsets(args, boeck), tasks(args, boeck)
     short, long = (music_file(args, "onsets", minutes) for minutes in (2, 20))
-    warm = {name: run(task, [short], 3, args.peers) for name, task in todo.items()}
+    runs = {name: run(task, [*[short] * 4, long], args.peers) for name, task in todo.items()}
     rows, points = [], {}
-    for name, task in todo.items():
+    for name, (cold, *warm, tenfold) in runs.items():
         scores = [PUBLISHED_CNN, ""]
         if name in found:
             scores = [
                 so.onset_f_measure(boeck.onsets, found[name], tolerance=t) for t in (0.025, 0.05)
             ]
-        cold, tenfold = run(task, [short], 0, args.peers), run(task, [long], 1, args.peers)
-        seconds = warm[name].seconds
+        seconds = fastest(warm)
         ratios = (
-            f"{r:.1f}" for r in (warm["madmom CNN"].seconds / seconds, tenfold.seconds / seconds)
+            f"{r:.1f}" for r in (fastest(runs["madmom CNN"]) / seconds, tenfold.seconds / seconds)
         )
         rows.append(
             [
@@ -115,7 +114,7 @@ def main() -> None:
                 *scores,
                 seconds,
                 *ratios,
-                f"{cold.total:.1f}",
+                f"{cold.finished:.1f}",
                 round(cold.memory),
                 round(tenfold.memory),
             ]

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import sklearn_onset as so
 from benchmarks.common import Boeck, print_table
-from benchmarks.timing import best_time, music_file, parse_arguments, run
+from benchmarks.timing import best_time, fastest, music_file, parse_arguments, run
 
 Row = tuple[str, float, str, float]  # our stage and its seconds, then the peer's
 
@@ -37,7 +37,7 @@ def features(args: Any) -> Iterator[Row]:
     ):
         ours = best_time(lambda s=stage, r=recording: s.transform([r])) / (audio.duration * 100)
         theirs = min(
-            best_time(lambda f=peer, hop=hop: f(hop), 3) * hop / len(recording.samples)
+            best_time(lambda f=peer, hop=hop: f(hop), 2) * hop / len(recording.samples)
             for hop in (256, 512)
         )
         yield type(stage).__name__, 1e4 * ours, f"librosa {peer.__name__}", 1e4 * theirs
@@ -51,7 +51,7 @@ def reservoir(args: Any) -> Iterator[Row]:
     model = so.EchoStateRegressor(2000, bidirectional=False, random_state=0)
     ours = best_time(lambda: model.fit(X, y), 2), best_time(lambda: model.predict(X), 2)
     for peer in ("reservoirpy", "PyRCN"):
-        theirs = np.min(run(peer, [path] * 2, 0, args.peers).results, axis=0)
+        theirs = np.min([step.result for step in run(peer, [path] * 2, args.peers)], axis=0)
         for i, method in enumerate(("fit", "predict")):
             yield f"EchoStateRegressor.{method}", ours[i], peer, theirs[i]
 
@@ -59,8 +59,8 @@ def reservoir(args: Any) -> Iterator[Row]:
 def auditory(args: Any) -> Iterator[Row]:
     """One minute at 16 kHz. Also prints how the two spectrograms correlate."""
     path, stage = music_file(args, "auditory", 1), so.AuditoryTransformer(frame_rate=125, advance=0)
-    peer = run("naplib", [path], 1, args.peers)
-    theirs, ours = np.array(peer.results[0]), stage.transform([path])[0, 0].values
+    peer = run("naplib", [path] * 2, args.peers)
+    theirs, ours = np.array(peer[0].result), stage.transform([path])[0, 0].values
     # The two number their channels and frames differently, so the best alignment counts.
     r, lag, shift = max(
         (
@@ -75,7 +75,7 @@ def auditory(args: Any) -> Iterator[Row]:
         for shift in range(-30, 31)
     )
     print(f"Correlation with naplib: {r:.3f}, moved by {lag} frames and {shift} channels")
-    yield "AuditoryTransformer", best_time(lambda: stage.transform([path])), "naplib", peer.seconds
+    yield "AuditoryTransformer", best_time(lambda: stage.transform([path])), "naplib", fastest(peer)
 
 
 def ready_to_use(args: Any) -> Iterator[Row]:
@@ -84,14 +84,14 @@ def ready_to_use(args: Any) -> Iterator[Row]:
         ("transcribe_piano", "piano", "basic-pitch"),
         ("segment_vocals", "vocals", "Melodia"),
     ):
-        path = [music_file(args, task, 2)]
-        yield name, run(task, path, 3).seconds, peer, run(peer, path, 3, args.peers).seconds
+        paths = [music_file(args, task, 2)] * 3
+        yield name, fastest(run(task, paths)), peer, fastest(run(peer, paths, args.peers))
 
 
 def searches(args: Any) -> Iterator[Row]:
-    """Six candidates in three folds on 20 clips, with the features computed once or each time."""
+    """Six candidates in three folds on 12 clips, with the features computed once or each time."""
     boeck, detector = Boeck.load(args.corpus), so.make_esn_detector(100, random_state=0)
-    X, y = (part[boeck.named("al_")][:20] for part in (boeck.paths, boeck.onsets))
+    X, y = (part[boeck.named("al_")][:12] for part in (boeck.paths, boeck.onsets))
     grid = {"model__alpha": [0.01, 1], "peaks__threshold": [0.2, 0.3, 0.4]}
     once = best_time(
         lambda: GridSearchCV(detector[1:], grid, cv=3).fit(detector[0].transform(X), y), 1

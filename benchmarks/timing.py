@@ -27,13 +27,13 @@ _MUSIC = {
 }
 
 
-class Run(NamedTuple):
-    """The result for each file, the best warm time for all, peak memory in MB, and process time."""
+class Step(NamedTuple):
+    """One file's time, the seconds since its process started, peak memory in MB, and result."""
 
-    results: list[Any]
     seconds: float
+    finished: float
     memory: float
-    total: float
+    result: Any
 
 
 def parse_arguments(description: str | None) -> argparse.Namespace:
@@ -43,17 +43,20 @@ def parse_arguments(description: str | None) -> argparse.Namespace:
     return parser.parse_args()
 
 
-def run(task: str | Path, paths: Iterable[Path], repeats: int = 5, peers: Any = None) -> Run:
+def run(task: str, paths: Iterable[Path], peers: Any = None) -> list[Step]:
     """Run a task of ``peers.py`` with the interpreter ``peers``, or else one of ``ours.py``."""
     peer = [peers, "-P", Path(__file__).with_name("peers.py")]
     command = peer if task in TASKS else [sys.executable, "-m", "benchmarks.ours"]
-    start = time.perf_counter()
-    done = subprocess.run(
-        [*command, task, str(repeats), *paths], capture_output=True, text=True, env=ONE_THREAD
-    )
+    start = time.time()
+    done = subprocess.run([*command, task, *paths], capture_output=True, text=True, env=ONE_THREAD)
     if done.returncode:
         raise RuntimeError(f"{task} failed:\n{done.stderr}")
-    return Run(**json.loads(done.stdout.splitlines()[-1]), total=time.perf_counter() - start)
+    steps = (Step(**json.loads(line)) for line in done.stdout.splitlines() if line[:1] == "{")
+    return [step._replace(finished=step.finished - start) for step in steps]
+
+
+def fastest(steps: Iterable[Step]) -> float:
+    return min(step.seconds for step in steps)
 
 
 def best_time(work: Callable[[], Any], repeats: int = 5) -> float:

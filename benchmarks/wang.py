@@ -11,7 +11,7 @@ from sklearn.pipeline import Pipeline
 
 import sklearn_onset as so
 from benchmarks.common import cached, has_bfloat16, make_parser, print_table
-from benchmarks.piano_data import clean_music, maps, rendered_features
+from benchmarks.piano_data import clean_music, maps, rendered_features, unseen_pianos
 from benchmarks.rendering.piano import PIANOS
 
 LEFT_OUT = "salamander"
@@ -33,8 +33,12 @@ def train(corpus: Path, cache: Path, network: str) -> Pipeline:
         recogniser.fit(*rendered_features(corpus, cache, network, TRAINING, range(4)))
         return transcriber
 
-    transcriber = cached(cache / "piano" / network, fit)
-    X, y = clean_music(corpus, TRAINING, 80, seed=100)
+    return tune(cached(cache / "piano" / network, fit), corpus)
+
+
+def tune(transcriber: Pipeline, corpus: Path) -> Pipeline:
+    """Learn both thresholds on other pianos than those of training and testing."""
+    X, y = unseen_pianos(corpus, 22)
     onsets = [so.merge_onsets(notes["onset"]) for notes in y]
     transcriber["notes"]._learn_thresholds(transcriber["features"].transform(X), y, onsets)
     return transcriber
@@ -43,7 +47,7 @@ def train(corpus: Path, cache: Path, network: str) -> Pipeline:
 def adapt(transcriber: Pipeline, corpus: Path, cache: Path) -> Pipeline:
     """The paper's control: train on with the isolated notes added to the training data."""
     adapted, old = copy.deepcopy(transcriber), transcriber["notes"]
-    new = clone(old).set_params(onset_threshold=old.onset_threshold_, threshold=old.threshold_)
+    new = clone(old)
     for model, fitted in ((new.onset_model, old.onset_model_), (new.pitch_model, old.pitch_model_)):
         model.set_params(initial_weights=fitted.weights_, n_steps=300, learning_rate=0.0003)
     X, y = rendered_features(corpus, cache, "cnn", TRAINING, [0])
@@ -91,7 +95,7 @@ def main() -> None:
         "MAPS: verified": (so.NoteVerifier(FrozenEstimator(cnn), "auto").fit(*later), X, y),
         f"{LEFT_OUT}: CNNs": (cnn, *rendered),
         f"{LEFT_OUT}: verified": (so.NoteVerifier(FrozenEstimator(cnn)).fit(*isolated), *rendered),
-        f"{LEFT_OUT}: adapted CNNs": (adapted, *rendered),
+        f"{LEFT_OUT}: adapted CNNs": (tune(adapted, args.corpus), *rendered),
         "MAPS: shipped, verified": (
             so.NoteVerifier(FrozenEstimator(shipped), "auto").fit(*later),
             X,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from scipy.ndimage import convolve1d
 from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
@@ -26,6 +27,8 @@ from sklearn_onset.piano.base import Candidates, NoteEstimator
 
 _THRESHOLDS = np.linspace(0.1, 0.9, 33)
 _CHORD = 0.03  # seconds within which notes count as one onset
+_SMOOTHING = [0.25, 0.5, 0.25]  # of the onset activation
+_PITCH_SLICES = range(4)  # frames after an onset; the later ones hear more of the note
 _TUNING_FRAMES = 200_000  # thresholds are learned on about this many frames
 _DECAY = 0.8  # a note ends when its partials have fallen by this much in log10: 16 dB
 _LONGEST = 4  # seconds
@@ -148,15 +151,20 @@ class NoteRecogniser(MetaEstimatorMixin, NoteEstimator):
     def _peaks(self, table: ObjectArray) -> list[tuple[FloatArray, FloatArray]]:
         peaks = []
         for frames in self.onset_model_.transform(table)[:, 0]:
-            positions, heights = local_maxima(frames.values.mean(axis=1, dtype=float), True)
+            curve = convolve1d(frames.values.mean(axis=1, dtype=float), _SMOOTHING, mode="nearest")
+            positions, heights = local_maxima(curve, True)
             kept = keep_apart(positions, heights, _CHORD * frames.frame_rate)
             peaks.append((positions[kept] / frames.frame_rate, heights[kept]))
         return peaks
 
     def _candidates(self, table: ObjectArray, onsets: Any, least: float) -> list[Candidates]:
         """The notes at these onsets, without offsets. Of a key found twice at once, one stays."""
-        outputs, candidates = self.pitch_model_._activate_at(table, _frames_of(onsets, table)), []
-        for times, output in zip(onsets, outputs, strict=True):
+        frames = [np.add.outer(some, _PITCH_SLICES).ravel() for some in _frames_of(onsets, table)]
+        candidates = []
+        for times, output in zip(
+            onsets, self.pitch_model_._activate_at(table, frames), strict=True
+        ):
+            output = output.reshape(len(times), len(_PITCH_SLICES), N_KEYS).mean(axis=1)
             keys, slices = np.nonzero(least < output.T)
             places = times[slices] + keys * (times.max(initial=0) + 1)
             kept = keep_apart(places, output[slices, keys], 2 * _CHORD)
