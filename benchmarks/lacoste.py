@@ -77,11 +77,10 @@ def main() -> None:
         return np.array([[cell.with_values(rng.normal(size=cell.values.shape))] for cell in cells])
 
     def score(kinds: str, milliseconds: int = 30, **changes: Any) -> float:
-        # Fewer patterns and epochs than the defaults keep these 100 fits short.
-        model = so.MLPOnsetClassifier(subsample=30_000, max_epochs=12, random_state=0).set_params(
-            **changes
-        )
-        stages = make_pipeline(model, so.PeakPicker(rule="lacoste", smoothing=0.025))
+        # Fewer patterns, epochs and shifts than the preset's keep these 100 fits short.
+        model = so.make_single_net(random_state=0)["model"]
+        model.set_params(subsample=30_000, max_epochs=12, n_shifts=4).set_params(**changes)
+        stages = make_pipeline(model, so.PeakPicker(rule="lacoste", smoothing=0.05))
 
         def compute() -> np.ndarray:
             X = np.hstack([features(kind, milliseconds) for kind in kinds.split("+")])

@@ -1,5 +1,6 @@
 """The speed of features, reservoir, auditory model, piano and vocals, each beside its peer."""
 
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +10,7 @@ from sklearn.model_selection import GridSearchCV
 from threadpoolctl import threadpool_limits
 
 import sklearn_onset as so
-from benchmarks.common import Boeck, print_table
+from benchmarks.common import Boeck, cached, print_table
 from benchmarks.timing import best_time, fastest, music_file, parse_arguments, run
 
 Row = tuple[str, float, str, float]  # our stage and its seconds, then the peer's
@@ -50,8 +51,8 @@ def reservoir(args: Any) -> Iterator[Row]:
     np.save(path, np.c_[X, y])
     model = so.EchoStateRegressor(2000, bidirectional=False, random_state=0)
     ours = best_time(lambda: model.fit(X, y), 2), best_time(lambda: model.predict(X), 2)
-    for peer in ("reservoirpy", "PyRCN"):
-        theirs = np.min([step.result for step in run(peer, [path] * 2, args.peers)], axis=0)
+    for peer, n_runs in (("reservoirpy", 2), ("PyRCN", 1)):
+        theirs = np.min([step.result for step in run(peer, [path] * n_runs, args.peers)], axis=0)
         for i, method in enumerate(("fit", "predict")):
             yield f"EchoStateRegressor.{method}", ours[i], peer, theirs[i]
 
@@ -74,7 +75,10 @@ def auditory(args: Any) -> Iterator[Row]:
         for lag in range(-4, 5)
         for shift in range(-30, 31)
     )
-    print(f"Correlation with naplib: {r:.3f}, moved by {lag} frames and {shift} channels")
+    print(
+        f"Correlation with naplib: {r:.3f}, moved by {lag} frames and {shift} channels",
+        file=sys.stderr,
+    )
     yield "AuditoryTransformer", best_time(lambda: stage.transform([path])), "naplib", fastest(peer)
 
 
@@ -86,6 +90,15 @@ def ready_to_use(args: Any) -> Iterator[Row]:
     ):
         paths = [music_file(args, task, 2)] * 3
         yield name, fastest(run(task, paths)), peer, fastest(run(peer, paths, args.peers))
+
+
+def onsets(args: Any) -> Iterator[Row]:
+    """Two minutes, from the file. Speed does not depend on how much a net has learned."""
+    paths, stem = [music_file(args, "onsets", 2)] * 4, args.cache / "speed" / "single"
+    cached(stem, lambda: so.make_single_net().fit(*so.make_music(2)))
+    theirs = fastest(run("madmom CNN", paths, args.peers))
+    for name, task in (("detect_onsets", "onsets"), ("SINGLE-NET", f"{stem}.joblib")):
+        yield name, fastest(run(task, paths * 2)), "madmom CNN", theirs
 
 
 def searches(args: Any) -> Iterator[Row]:
@@ -102,13 +115,12 @@ def searches(args: Any) -> Iterator[Row]:
 
 def main() -> None:
     args = parse_arguments(__doc__)
+    parts = (onsets, ready_to_use, auditory, features, searches, reservoir)
     with threadpool_limits(1):
-        parts = (features, reservoir, auditory, ready_to_use, searches)
-        rows = [row for part in parts for row in part(args)]
-    print_table(
-        ["Ours", "Seconds", "Peer", "Seconds", "Speed over the peer"],
-        ([*row, f"{row[3] / row[1]:.1f}"] for row in rows),
-    )
+        print_table(
+            ["Ours", "Seconds", "Peer", "Seconds", "Speed over the peer"],
+            ([*row, f"{row[3] / row[1]:.1f}"] for part in parts for row in part(args)),
+        )
 
 
 if __name__ == "__main__":

@@ -126,6 +126,6 @@ def rendered_music(corpus: Path, cache: Path, n_pieces: int) -> tuple[list[Path]
         for i in missing:
             samples, onsets = studio.record(np.random.default_rng(i))
             soundfile.write(folder / f"{i:05d}.wav", samples, RATE)
-            np.savetxt(folder / f"{i:05d}.onsets", onsets, fmt="%.4f")
+            np.savetxt(folder / f"{i:05d}.onsets", onsets, fmt="%.4f", header="seconds")
     paths, onsets = load_onset_folder(folder)
     return paths[:n_pieces], onsets[:n_pieces]
