@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import clone
 from sklearn.model_selection import KFold
-from sklearn.pipeline import Pipeline, make_pipeline
+from sklearn.pipeline import Pipeline
 
 import sklearn_onset as so
 from benchmarks.common import Boeck, cached, make_parser, print_table
@@ -77,10 +77,8 @@ def main() -> None:
         return np.array([[cell.with_values(rng.normal(size=cell.values.shape))] for cell in cells])
 
     def score(kinds: str, milliseconds: int = 30, **changes: Any) -> float:
-        # Fewer patterns, epochs and shifts than the preset's keep these 100 fits short.
-        model = so.make_single_net(random_state=0)["model"]
-        model.set_params(subsample=30_000, max_epochs=12, n_shifts=4).set_params(**changes)
-        stages = make_pipeline(model, so.PeakPicker(rule="lacoste", smoothing=0.05))
+        stages = so.make_single_net(random_state=0)[1:]
+        stages["model"].set_params(**changes)
 
         def compute() -> np.ndarray:
             X = np.hstack([features(kind, milliseconds) for kind in kinds.split("+")])
