@@ -59,8 +59,10 @@ def _spectrum(row: ObjectArray) -> Frames:
 
 def _activate(module: KeyNet, row: ObjectArray) -> list[Frames]:
     frames = _spectrum(row)
-    chunks = windows([frames.values], (CONTEXT, CONTEXT), _CHUNK)
-    values = np.vstack([networks.probabilities(module, chunk) for chunk in chunks])
+    # Results kept between the network's large temporaries would fragment the heap.
+    values = np.empty((frames.n_frames, 3 * N_KEYS), np.float32)
+    for i, chunk in enumerate(windows([frames.values], (CONTEXT, CONTEXT), _CHUNK)):
+        values[i * _CHUNK : (i + 1) * _CHUNK] = networks.probabilities(module, chunk)
     return [frames.with_values(part) for part in np.hsplit(values, 3)]
 
 
