@@ -103,7 +103,7 @@ def parse_table(text: str, name: str, headings: str) -> Table:
     lines = {
         f"{name}, line {number}": line
         for number, line in enumerate(re.split(r"\r*\n|\r", text), start=1)
-        if line.strip(' \t,;"') and not _COMMENT.match(line)
+        if re.search(r'[^\s,;"]', line) and not _COMMENT.match(line)
     }
     delimiter = _find_delimiter(lines)
     rows = [Row(_split(line, delimiter, place), place) for place, line in lines.items()]

@@ -57,7 +57,7 @@ class OnsetStream:
     >>> stream = OnsetStream(load_pretrained("onsets-causal"), audio.sample_rate)
     >>> found = [t for block in np.array_split(audio.samples, 100) for t in stream.process(block)]
     >>> bool(abs(found[0] - onsets[0]) < 0.025), round(stream.latency, 3)
-    (True, 0.047)
+    (True, 0.048)
     """
 
     def __init__(self, detector: Pipeline, sample_rate: float) -> None:

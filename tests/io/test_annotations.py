@@ -71,6 +71,7 @@ def test_segments_read_alike_however_they_were_saved(tmp_path, text):
         (read_onsets, "time,label\n,a\n1.5,b\n", "line 2: '' is not an onset time"),
         (read_onsets, "n/a\ta\n1.5\tb\n", "line 1: 'n/a' is not an onset time"),
         (read_onsets, "0.5\n#VALUE!\n", "line 2: '#VALUE!' is not an onset time"),
+        (read_onsets, "soon\n\x1d", "line 1: 'soon' is not an onset time"),
         (read_notes, "0 1 60\n1 2 60.5\n", "line 2: 60.5 is not a pitch"),
         (read_notes, "2 1 60\n", "line 1: the end"),
         (read_segments, "0 2 male\n1 3 solo\n", "line 2: 'solo' .* overlaps 'male'"),
