@@ -78,7 +78,7 @@ def test_a_search_survives_a_killed_worker(on_cluster, folder, tmp_path):
 
     def score_or_die(detector, X, y):
         if os.getpid() != parent and not victim.exists() and detector["model"].input_scaling == 1:
-            victim.touch(exist_ok=False)
+            victim.touch()
             os.kill(os.getpid(), signal.SIGKILL)
         return detector.score(X, y)
 
