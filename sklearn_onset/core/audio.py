@@ -115,7 +115,5 @@ def to_mono(samples: ArrayLike) -> FloatArray:
             f"An array of shape {array.shape} is not audio: it has over {MAX_CHANNELS} channels."
         )
     array = to_float(array)
-    if array.shape[1] == 1:
-        return np.array(Downmixer("The audio")(array))
     blocks = (array[start : start + BLOCK_SIZE] for start in range(0, len(array), BLOCK_SIZE))
     return concatenate(map(Downmixer("The audio"), blocks))

@@ -1,8 +1,15 @@
 """The peaks of a curve. Positions and distances are in frames."""
 
 import numpy as np
+from scipy.ndimage import convolve1d
 
 from sklearn_onset.core.types import FloatArray, IntArray
+
+
+def hann_smooth(activation: FloatArray, length: int) -> FloatArray:
+    """Smooth with a Hann window that sums to 1 (Steiner et al. 2020, section 2.3)."""
+    window = np.hanning(length)
+    return convolve1d(activation, window / window.sum(), mode="nearest")
 
 
 def local_maxima(curve: FloatArray, interpolate: bool) -> tuple[FloatArray, FloatArray]:

@@ -13,6 +13,7 @@ from sklearn_onset.core.types import FloatArray, ObjectArray
 from sklearn_onset.features.base import FramesTransformer
 from sklearn_onset.features.mfcc import N_MFCC, SAMPLE_RATE, mfcc
 from sklearn_onset.features.prefest import N_HARMONICS
+from sklearn_onset.features.spectrum import compress
 from sklearn_onset.features.synthesis import resynthesise
 
 
@@ -141,5 +142,5 @@ class HarmonicAmplitudeTransformer(_MelodyFeature):
         amplitudes = melody.values[:, 1:]
         norms = np.linalg.norm(amplitudes, axis=1)
         if self.norm == "recording":
-            return np.log10(1 + 10 / rms(norms) * amplitudes)
+            return compress(amplitudes.copy(), 10 / rms(norms))
         return amplitudes / np.maximum(norms, 1e-20)[:, None]

@@ -19,7 +19,7 @@ from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.core.validation import check_frames
 from sklearn_onset.models import networks
 from sklearn_onset.models.key_module import BINS_PER_KEY, CONTEXT, KeyNet
-from sklearn_onset.models.timeline import Timeline, windows
+from sklearn_onset.models.timeline import Timeline
 
 _WINDOW = 128  # frames of a training window
 _CHUNK = 256  # frames predicted at once, which stay in the processor's cache
@@ -59,10 +59,7 @@ def _spectrum(row: ObjectArray) -> Frames:
 
 def _activate(module: KeyNet, row: ObjectArray) -> list[Frames]:
     frames = _spectrum(row)
-    # Results kept between the network's large temporaries would fragment the heap.
-    values = np.empty((frames.n_frames, 3 * N_KEYS), np.float32)
-    for i, chunk in enumerate(windows([frames.values], (CONTEXT, CONTEXT), _CHUNK)):
-        values[i * _CHUNK : (i + 1) * _CHUNK] = networks.probabilities(module, chunk)
+    values = networks.activation(module, [frames.values], (CONTEXT, CONTEXT), _CHUNK)
     return [frames.with_values(part) for part in np.hsplit(values, 3)]
 
 

@@ -1,7 +1,8 @@
 """What the torch models share: seeded creation, training through skorch, and plain weights."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, Protocol, TypeAlias, TypeVar
 
 import numpy as np
@@ -12,6 +13,7 @@ from skorch.callbacks import LRScheduler
 from sklearn_onset.core.parameters import BOOLEAN, COUNT, NON_NEGATIVE, NONE, POSITIVE, Rule
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.models.muon import Muon
+from sklearn_onset.models.timeline import windows
 
 Module = TypeVar("Module", bound=torch.nn.Module)
 Weights: TypeAlias = dict[str, FloatArray]
@@ -153,3 +155,16 @@ def probabilities(module: torch.nn.Module, window: FloatArray) -> FloatArray:
     with torch.inference_mode():
         batch = torch.from_numpy(window.reshape(-1, *window.shape[-3:]))
         return module(batch).flatten(0, 1).sigmoid().numpy()
+
+
+def activation(
+    module: torch.nn.Module, planes: Sequence[FloatArray], context: tuple[int, int], length: int
+) -> FloatArray:
+    """The probabilities of all frames of a recording, computed ``length`` frames at a time."""
+    chunks = (probabilities(module, window) for window in windows(planes, context, length))
+    first = next(chunks)
+    # Results kept between the network's large temporaries would fragment the heap.
+    values = np.empty((len(planes[0]), first.shape[1]), np.float32)
+    for i, chunk in enumerate(chain([first], chunks)):
+        values[i * length : (i + 1) * length] = chunk
+    return values

@@ -13,7 +13,7 @@ from sklearn_onset.core.types import FloatArray, IntArray, ObjectArray, Seed
 from sklearn_onset.models import networks
 from sklearn_onset.models.classifier import FrameClassifier
 from sklearn_onset.models.slice_modules import MODULES, SLICE
-from sklearn_onset.models.timeline import Timeline, stack_planes, windows
+from sklearn_onset.models.timeline import Timeline, stack_planes
 
 _HALF = SLICE // 2
 _RUN = 32  # neighbouring slices trained on together, which share their convolutions
@@ -153,11 +153,8 @@ class SliceClassifier(FrameClassifier):
         self._train(draw, target, draw_seed(rng))
 
     def _activate(self, table: ObjectArray) -> list[FloatArray]:
-        module, activations = self._module(), []
-        for row in table:
-            chunks = windows([join(row).values], (_HALF, _HALF), _CHUNK)
-            activations.append(np.vstack([networks.probabilities(module, c) for c in chunks]))
-        return activations
+        module, context = self._module(), (_HALF, _HALF)
+        return [networks.activation(module, [join(row).values], context, _CHUNK) for row in table]
 
     def _activate_at(self, X: Any, frames: Sequence[IntArray]) -> list[FloatArray]:
         """The outputs ``(n_slices, n_outputs)`` at the given frames of each recording."""

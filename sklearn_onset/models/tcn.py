@@ -21,7 +21,7 @@ from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.models import networks
 from sklearn_onset.models.classifier import FrameClassifier
 from sklearn_onset.models.tcn_module import TCN
-from sklearn_onset.models.timeline import Timeline, as_planes, check_planes, windows
+from sklearn_onset.models.timeline import Timeline, as_planes, check_planes
 
 _WINDOW = 400  # frames of a training window
 _CHUNK = 1024  # frames predicted at once, which stay in the processor's cache
@@ -178,10 +178,6 @@ class TCNOnsetClassifier(FrameClassifier):
         self.weights_ = networks.get_weights(module)
 
     def _activate(self, table: ObjectArray) -> list[FloatArray]:
-        module, activations = self._module(), []
-        for row in table:
-            chunks = windows(
-                check_planes(as_planes(row), module.mean.shape), self._context(), _CHUNK
-            )
-            activations.append(np.vstack([networks.probabilities(module, c) for c in chunks]))
-        return activations
+        module = self._module()
+        recordings = (check_planes(as_planes(row), module.mean.shape) for row in table)
+        return [networks.activation(module, p, self._context(), _CHUNK) for p in recordings]

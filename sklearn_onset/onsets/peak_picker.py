@@ -8,7 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.base import Estimator, takes_recordings
 from sklearn_onset.core.frames import Frames, join, object_array, odd
-from sklearn_onset.core.maxima import keep_apart, local_maxima
+from sklearn_onset.core.maxima import hann_smooth, keep_apart, local_maxima
 from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.parameters import (
     BOOLEAN,
@@ -196,7 +196,7 @@ class PeakPicker(Estimator):
         """The activation as the rule compares it with the threshold."""
         rate = frames.frame_rate
         curve = frames.values.mean(axis=1, dtype=float)
-        curve = peak_rules.hann_smooth(curve, odd(self._setting("smoothing") * rate))
+        curve = hann_smooth(curve, odd(self._setting("smoothing") * rate))
         if self.rule == "steiner":
             return curve
         length = self._setting("trend_length") * rate

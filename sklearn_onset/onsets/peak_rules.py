@@ -1,15 +1,9 @@
 """The papers' rules for finding onsets in an activation. Positions and lengths are in frames."""
 
 import numpy as np
-from scipy.ndimage import convolve1d, gaussian_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d, median_filter
 
 from sklearn_onset.core.types import FloatArray
-
-
-def hann_smooth(activation: FloatArray, length: int) -> FloatArray:
-    """Smooth with a Hann window that sums to 1 (Steiner et al. 2020, section 2.3)."""
-    window = np.hanning(length)
-    return convolve1d(activation, window / window.sum(), mode="nearest")
 
 
 def subtract_trend(activation: FloatArray, sigma: float) -> FloatArray:

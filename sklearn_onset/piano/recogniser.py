@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, Self
 
 import numpy as np
-from scipy.ndimage import convolve1d
 from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.frames import Frames, join, object_array
-from sklearn_onset.core.maxima import keep_apart, local_maxima
+from sklearn_onset.core.maxima import hann_smooth, keep_apart, local_maxima
 from sklearn_onset.core.notes import (
     LOWEST_KEY,
     N_KEYS,
@@ -27,7 +26,7 @@ from sklearn_onset.piano.base import Candidates, NoteEstimator
 
 _THRESHOLDS = np.linspace(0.1, 0.9, 33)
 _CHORD = 0.03  # seconds within which notes count as one onset
-_SMOOTHING = [0.25, 0.5, 0.25]  # of the onset activation
+_SMOOTHING = 5  # frames, of the onset activation
 _PITCH_SLICES = range(4)  # frames after an onset; the later ones hear more of the note
 _TUNING_FRAMES = 200_000  # thresholds are learned on about this many frames
 _DECAY = 0.8  # a note ends when its partials have fallen by this much in log10: 16 dB
@@ -151,7 +150,7 @@ class NoteRecogniser(MetaEstimatorMixin, NoteEstimator):
     def _peaks(self, table: ObjectArray) -> list[tuple[FloatArray, FloatArray]]:
         peaks = []
         for frames in self.onset_model_.transform(table)[:, 0]:
-            curve = convolve1d(frames.values.mean(axis=1, dtype=float), _SMOOTHING, mode="nearest")
+            curve = hann_smooth(frames.values.mean(axis=1, dtype=float), _SMOOTHING)
             positions, heights = local_maxima(curve, True)
             kept = keep_apart(positions, heights, _CHORD * frames.frame_rate)
             peaks.append((positions[kept] / frames.frame_rate, heights[kept]))
