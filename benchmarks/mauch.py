@@ -1,6 +1,7 @@
 """Tables 1 and 2 of Mauch et al. (2011) on the songs, the shipped design, and pitch accuracy."""
 
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from sklearn.model_selection import KFold, PredefinedSplit, cross_val_predict
 import sklearn_onset as so
 from benchmarks.common import cached, make_parser, print_table
 from benchmarks.vocal_data import N_FOLDS
-from benchmarks.vocal_recipes import COLUMNS, VocalRecipes
+from benchmarks.vocal_recipes import COLUMNS, PAPERS, Variant, VocalRecipes
 
 PAPER = {  # accuracy of the simple and the extended scheme; precision and recall of solos
     "F": (0.792, 0.744, 0.224, 0.045),
@@ -24,37 +25,57 @@ PAPER = {  # accuracy of the simple and the extended scheme; precision and recal
     "FMRHN": ("", "", "", ""),
 }
 
+Choice = tuple[Variant, float]  # the features' settings, and C
+VARIANTS = [Variant(s, norm) for s in (0, 1.5, 3, 6) for norm in ("frame", "recording")]
+
 
 def columns(letters: str) -> list[int]:
     return [i for i, letter in enumerate(COLUMNS + "N") if letter in letters]
 
 
-def simple_scheme(recipes: VocalRecipes, letters: str) -> np.ndarray:
-    """The held-out segments of each song, in five folds by artist."""
-    songs, model = recipes.songs, so.SVMHMMSegmenter()
-    if "N" not in letters:
-        X = recipes.features[:, columns(letters)]
-        return cross_val_predict(model, X, songs.simple, cv=PredefinedSplit(songs.folds))
+def choose(recipes: VocalRecipes, letters: str, held_out: int | None) -> Choice:
+    """The best settings in a cross-validation by artist that leaves one fold out altogether."""
+    songs, letters = recipes.songs, letters.removesuffix("N")  # the network has heard these songs
+    kept = songs.folds != held_out
+
+    def accuracy(choice: Choice) -> float:
+        X, y = recipes.features(choice[0])[kept][:, columns(letters)], songs.simple[kept]
+        model, cv = so.SVMHMMSegmenter(choice[1]), PredefinedSplit(songs.folds[kept])
+        return so.label_accuracy(y, cross_val_predict(model, X, y, cv=cv))
+
+    variants = [variant for variant in VARIANTS if "H" in letters or variant.norm == PAPERS.norm]
+    choices = product([PAPERS] if letters == "M" else variants, (10, 100))
+    path = recipes.cache / f"{letters} without {held_out}"
+    return cached(path, lambda: max(choices, key=accuracy))
+
+
+def simple_scheme(recipes: VocalRecipes, letters: str, choices: list[Choice]) -> np.ndarray:
+    """The held-out segments of each song, in five folds by artist, each with its own settings."""
+    songs = recipes.songs
     found = np.empty(len(songs.paths), dtype=object)
-    for fold in range(N_FOLDS):
-        X, test = recipes.with_network(fold, recipes.features, recipes.spectra), songs.folds == fold
-        found[test] = model.fit(X[~test], songs.simple[~test]).predict(X[test])
+    for fold, (variant, C) in enumerate(choices):
+        X, test = recipes.features(variant), songs.folds == fold
+        if "N" in letters:
+            X = recipes.with_network(fold, X, recipes.spectra)
+        X = X[:, columns(letters)]
+        found[test] = so.SVMHMMSegmenter(C).fit(X[~test], songs.simple[~test]).predict(X[test])
     return found
 
 
 def extended_scheme(recipes: VocalRecipes, letters: str) -> tuple[np.ndarray, list[np.ndarray]]:
     """Segments of the five-class songs, in five folds by song, and of unseen synthetic solos."""
     songs = recipes.songs
-    own = recipes.features[songs.is_extended], recipes.spectra[songs.is_extended]
-    (*training, labels), (*testing, _) = recipes.solos(False), recipes.solos(True)
-    fold = songs.folds[songs.is_extended][0]  # the network that has not heard this artist
+    fold = songs.folds[songs.is_extended][0]  # its network and settings have not heard this artist
+    variant, C = choose(recipes, "FMRH", fold)
+    own = recipes.features(variant)[songs.is_extended], recipes.spectra[songs.is_extended]
+    (*training, labels), (*testing, _) = (recipes.solos(k, variant) for k in (False, True))
     X, extra, synthetic = (
         (recipes.with_network(fold, *pair) if "N" in letters else pair[0])[:, columns(letters)]
         for pair in (own, training, testing)
     )
     y, found, solos = songs.labels[songs.is_extended], np.empty(len(X), dtype=object), []
     for train, test in KFold(5, shuffle=True, random_state=0).split(X):
-        model = so.SVMHMMSegmenter().fit(np.vstack([X[train], extra]), [*y[train], *labels])
+        model = so.SVMHMMSegmenter(C).fit(np.vstack([X[train], extra]), [*y[train], *labels])
         found[test] = model.predict(X[test])
         solos.extend(model.predict(synthetic))
     return found, solos
@@ -80,9 +101,21 @@ def main() -> None:
 
     def table_1() -> Iterator[list[Any]]:
         for letters, paper in PAPER.items():
-            found = cached(recipes.cache / letters, lambda k=letters: simple_scheme(recipes, k))
-            scores = so.label_scores(songs.simple, found)
-            yield [letters, paper[0], *scores, so.segmentation_accuracy(songs.simple, found)]
+            plain = simple_scheme(recipes, letters, [(PAPERS, 100)] * N_FOLDS)
+            chosen = [choose(recipes, letters, fold) for fold in range(N_FOLDS)]
+            found = simple_scheme(recipes, letters, chosen)
+            yield [
+                letters,
+                paper[0],
+                so.label_accuracy(songs.simple, plain),
+                *so.label_scores(songs.simple, found),
+                so.segmentation_accuracy(songs.simple, found),
+            ]
+
+    def choices() -> Iterator[list[Any]]:
+        for fold in [*range(N_FOLDS), None]:
+            (suppression, norm), C = choose(recipes, "FMRH", fold)
+            yield [fold, f"{suppression:g}", norm, C]
 
     def table_2() -> Iterator[list[Any]]:
         y, synthetic = songs.labels[songs.is_extended], [*recipes.solos(True)[2]] * 5
@@ -102,7 +135,9 @@ def main() -> None:
             yield [letters, vocal, paper[1], *real, *paper[2:], *made[1:3], right]
 
     measures = ["Accuracy", "Precision", "Recall", "Specificity"]
-    print_table(["Features", "Paper's accuracy", *measures, "Segmentation"], table_1())
+    plain = ["Paper's accuracy", "Paper's features here"]
+    print_table(["Features", *plain, *measures, "Segmentation"], table_1())
+    print_table(["Test fold", "suppression", "norm", "C"], choices())
     solo = [f"Real solos: {measures[0]}", *measures[1:], "Paper's precision", "Paper's recall"]
     rest = ["Synthetic: precision", "Recall", "Singer's sex"]
     print_table(["Features", "Vocal accuracy", "Paper's", *solo, *rest], table_2())

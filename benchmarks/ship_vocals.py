@@ -13,7 +13,7 @@ def main() -> None:
     args = make_parser(__doc__).parse_args()
     recipes = VocalRecipes(args.corpus, args.cache)
     songs, (*solos, labels) = recipes.songs, recipes.solos(False)
-    X = recipes.with_network(None, recipes.features, recipes.spectra)
+    X = recipes.with_network(None, recipes.features(), recipes.spectra)
     extended = np.vstack([X[songs.is_extended], recipes.with_network(None, *solos)])
     for name, examples in {
         "vocals": (X, songs.simple),

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from sklearn.pipeline import Pipeline
 
 import sklearn_onset as so
 from benchmarks.common import cached, has_bfloat16
@@ -14,6 +15,23 @@ from benchmarks.vocal_data import RATE, Example, Remixer, Songs, alter
 from sklearn_onset.core.frames import object_array
 
 COLUMNS = "MFRH"  # the order of the preset's cells
+
+
+class Variant(NamedTuple):
+    """The two settings in which the preset departs from the paper."""
+
+    suppression: float
+    norm: str
+
+    def stages(self) -> Pipeline:
+        """The paper's four features at 10 frames a second."""
+        return so.make_vocal_segmenter()[:-1].set_params(
+            features__melody__f0__suppression=self.suppression,
+            features__melody__features__H__norm=self.norm,
+        )
+
+
+PAPERS, PRESET = Variant(0, "frame"), Variant(6, "recording")
 
 
 class VocalRecipes:
@@ -27,11 +45,10 @@ class VocalRecipes:
         pairs = [(self.bands.transform([audio]), segments) for audio, segments in examples]
         return np.vstack([X for X, _ in pairs]), object_array(y for _, y in pairs)
 
-    @cached_property
-    def features(self) -> np.ndarray:
-        """The paper's four features of each song, at 10 frames a second."""
-        stages = so.make_vocal_segmenter()[:-1]
-        return cached(self.cache / "features", lambda: stages.fit_transform(self.songs.paths))
+    def features(self, variant: Variant = PRESET) -> np.ndarray:
+        """The paper's four features of each song."""
+        path = self.cache / str(variant)
+        return cached(path, lambda: variant.stages().fit_transform(self.songs.paths))
 
     @cached_property
     def spectra(self) -> np.ndarray:
@@ -69,17 +86,13 @@ class VocalRecipes:
             [X, so.FrameResampler(10).transform(self.network(held_out).transform(spectra))]
         )
 
-    def solos(self, for_testing: bool) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def solos(self, for_testing: bool, variant: Variant = PRESET) -> tuple[np.ndarray, ...]:
         """Features, spectra and labels of synthetic solos. The two sets share no backing."""
 
-        def compute() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        def compute() -> tuple[np.ndarray, ...]:
             remixer = Remixer(self.corpus, 1 + for_testing)
             clips = [clip for clip in remixer.clips if (clip.name.lower() >= "s") == for_testing]
             X, y = zip(*remixer.solos(20, clips), strict=True)
-            return (
-                so.make_vocal_segmenter()[:-1].fit_transform(X),
-                self.bands.transform(X),
-                object_array(y),
-            )
+            return variant.stages().fit_transform(X), self.bands.transform(X), object_array(y)
 
-        return cached(self.cache / f"solos{for_testing}", compute)
+        return cached(self.cache / f"solos {for_testing} {variant}", compute)

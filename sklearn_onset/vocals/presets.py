@@ -74,7 +74,7 @@ def make_vocal_segmenter(features: str = "FMRH", *, random_state: Seed = 0) -> P
     }
     parts = [("M", MFCCTransformer())] if "M" in features else []
     if chosen := [pair for pair in of_melody.items() if pair[0] in features]:
-        steps = [("f0", MelodyTransformer(suppression=3)), ("features", FeatureUnion(chosen))]
+        steps = [("f0", MelodyTransformer(suppression=6)), ("features", FeatureUnion(chosen))]
         parts.append(("melody", Pipeline(steps)))
     if "N" in features:
         parts.append(("N", _network(random_state)))
