@@ -30,7 +30,7 @@ class Muon(torch.optim.Optimizer):
         loss = closure() if closure else None
         with torch.no_grad():
             for group in self.param_groups:
-                for weight in group["params"]:
+                for weight in (w for w in group["params"] if w.grad is not None):
                     if weight.dim() > 1:
                         weight.mul_(1 - group["lr"] * group["weight_decay"])
                     weight.sub_(self._direction(weight, weight.grad), alpha=group["lr"])

@@ -23,6 +23,7 @@ from sklearn_onset.models.classifier import FrameClassifier
 from sklearn_onset.models.tcn_module import TCN
 from sklearn_onset.models.timeline import Timeline, as_planes, check_planes
 
+_PARTS = ("front", "project", "blocks", "head")
 _WINDOW = 400  # frames of a training window
 _CHUNK = 1024  # frames predicted at once, which stay in the processor's cache
 
@@ -37,12 +38,16 @@ class TCNOnsetClassifier(FrameClassifier):
     Parameters
     ----------
     n_filters : tuple of int, default=(16, 32)
-        Filters of each 3 x 3 layer of the front end. Each layer pools three bands into one.
+        Filters of each layer of the front end. Each layer spans three bands, and pools three
+        into one.
+    kernel_length : int, default=3
+        Frames that the first layer spans, an odd number; the others span three. Only this layer
+        sees single bands, so a longer one finds more slurred and soft notes.
     n_channels : int, default=64
         Width of the dilated layers.
     dilations : tuple of int, default=(1, 2, 4, 8, 16)
         In frames, for each dilated layer. The network hears
-        ``2 * (len(n_filters) + sum(dilations))`` frames besides the present one.
+        ``2 * sum(dilations)`` frames more than its front end.
     lookahead : float, optional
         Makes the network causal: it hears only this many seconds of frames after the present
         one. By default it hears as much after as before.
@@ -57,6 +62,9 @@ class TCNOnsetClassifier(FrameClassifier):
         Width in seconds of the Gaussian target on each onset.
     initial_weights : dict of arrays, optional
         The ``weights_`` of a network of the same shape, for fine-tuning.
+    frozen : tuple of str, default=()
+        Parts that training leaves as they are: any of ``"front"``, ``"project"`` (from the front
+        end to the dilated layers), ``"blocks"`` and ``"head"``.
     mixed_precision : bool, default=False
         Train in bfloat16. Faster on processors that have it, and far slower on others.
     cv : int or splitter, optional
@@ -92,9 +100,11 @@ class TCNOnsetClassifier(FrameClassifier):
 
     _rules: ClassVar[dict[str, Rule]] = {
         "n_filters": sequence_of(COUNT, may_be_empty=True),
+        "kernel_length": Rule("an odd positive integer", lambda n: COUNT.accepts(n) and n % 2 == 1),
         "n_channels": COUNT,
         "dilations": sequence_of(COUNT, may_be_empty=True),
         "lookahead": NON_NEGATIVE | NONE,
+        "frozen": sequence_of(one_of(*_PARTS), may_be_empty=True),
         **networks.TRAINING_RULES,
         "n_steps": COUNT | one_of("auto"),
     }
@@ -103,6 +113,7 @@ class TCNOnsetClassifier(FrameClassifier):
         self,
         *,
         n_filters: Sequence[int] = (16, 32),
+        kernel_length: int = 3,
         n_channels: int = 64,
         dilations: Sequence[int] = (1, 2, 4, 8, 16),
         lookahead: float | None = None,
@@ -112,12 +123,14 @@ class TCNOnsetClassifier(FrameClassifier):
         weight_decay: float = 0.05,
         target_width: float = 0.015,
         initial_weights: Mapping[str, FloatArray] | None = None,
+        frozen: Sequence[str] = (),
         mixed_precision: bool = False,
         cv: Any = None,
         random_state: Seed = None,
         n_jobs: int | None = None,
     ) -> None:
         self.n_filters = n_filters
+        self.kernel_length = kernel_length
         self.n_channels = n_channels
         self.dilations = dilations
         self.lookahead = lookahead
@@ -127,27 +140,38 @@ class TCNOnsetClassifier(FrameClassifier):
         self.weight_decay = weight_decay
         self.target_width = target_width
         self.initial_weights = initial_weights
+        self.frozen = frozen
         self.mixed_precision = mixed_precision
         self.cv = cv
         self.random_state = random_state
         self.n_jobs = n_jobs
 
     def keep_for_fine_tuning(self) -> Self:
-        """Set the parameters so that ``fit``, also of a clone, gently adapts these weights."""
+        """Set the parameters so that ``fit``, also of a clone, gently adapts these weights.
+
+        The later layers are frozen. On a few seconds of labels they would learn to lower the
+        whole activation, so that the threshold would no longer suit it.
+        """
         check_is_fitted(self)
-        self.set_params(initial_weights=self.weights_, mixed_precision=False)
-        return self.set_params(n_steps=60, learning_rate=0.001, weight_decay=0)
+        self.set_params(initial_weights=self.weights_, frozen=("blocks", "head"))
+        return self.set_params(
+            n_steps=24, learning_rate=0.001, weight_decay=0, mixed_precision=False
+        )
+
+    def _front(self) -> list[tuple[int, int]]:
+        """The filters of each layer of the front end, and the frames that they span."""
+        return [(width, 3 if i else self.kernel_length) for i, width in enumerate(self.n_filters)]
 
     def _context(self) -> tuple[int, int]:
         """The numbers of frames heard before and after the present one."""
-        half = len(self.n_filters) + sum(self.dilations)
+        half = sum(length // 2 for _, length in self._front()) + sum(self.dilations)
         if self.lookahead is None:
             return half, half
         after = min(int(self.lookahead * self.frame_rate_ + 1e-9), 2 * half)
         return 2 * half - after, after
 
     def _build(self, shape: tuple[int, int, int], seed: int = 0) -> TCN:
-        sizes = self.n_filters, self.n_channels, self.dilations, self.lookahead is not None
+        sizes = self._front(), self.n_channels, self.dilations, self.lookahead is not None
         return networks.create(lambda: TCN(shape, *sizes), seed)
 
     def _module(self) -> TCN:
@@ -168,6 +192,10 @@ class TCNOnsetClassifier(FrameClassifier):
             module.head.bias.data[:] = float(logit(target[target >= 0].mean().clip(1e-3, 0.999)))
         else:
             networks.set_weights(module, self.initial_weights)
+        for part in self.frozen:
+            module.get_submodule(part).requires_grad_(False)
+        if not any(weight.requires_grad for weight in module.parameters()):
+            raise ValueError(f"frozen={self.frozen!r} leaves no weights to train. Take a part out.")
         # Little data fits into fewer windows, and more would only repeat it.
         n_windows = min(self.batch_size, -(-timeline.n_frames // _WINDOW))
         passes = max(30 * timeline.n_frames // (n_windows * _WINDOW), 100)

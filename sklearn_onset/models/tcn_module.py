@@ -38,7 +38,8 @@ class TCN(nn.Module):
     """Convolutions over time and frequency, then dilated ones over time alone.
 
     Maps ``(batch, time, bands, planes)`` to logits ``(batch, time - span, outputs)``. Nothing is
-    padded in time, so a long sequence gives the same result in pieces as whole.
+    padded in time, so a long sequence gives the same result in pieces as whole. ``front`` holds
+    the number of filters of each of the first layers, and their length in frames.
     """
 
     mean: torch.Tensor
@@ -47,7 +48,7 @@ class TCN(nn.Module):
     def __init__(
         self,
         shape: tuple[int, int, int],
-        n_filters: Sequence[int],
+        front: Sequence[tuple[int, int]],
         n_channels: int,
         dilations: Sequence[int],
         causal: bool,
@@ -57,8 +58,8 @@ class TCN(nn.Module):
         self.register_buffer("mean", torch.zeros(n_bands, n_planes))
         self.register_buffer("scale", torch.ones(n_planes))
         self.front = nn.ModuleList()
-        for width in n_filters:
-            self.front.append(nn.Conv2d(n_planes, width, 3, padding=(0, 1)))
+        for width, length in front:
+            self.front.append(nn.Conv2d(n_planes, width, (length, 3), padding=(0, 1)))
             n_bands, n_planes = -(-n_bands // _POOL), width
         self.front.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
         self.project = nn.Linear(n_bands * n_planes, n_channels)

@@ -224,5 +224,6 @@ def make_tcn_detector(*, causal: bool = False, random_state: Seed = None) -> Pip
             level_window=5,
             flux=False,
         )
+        model.set_params(kernel_length=11)
         peaks = PeakPicker(smoothing=0.07, min_distance=0.03)
     return Pipeline([("features", features), ("model", model), ("peaks", peaks)])

@@ -14,9 +14,12 @@ def small(**changes):
     return model.set_params(random_state=0, **changes)
 
 
-@pytest.mark.parametrize(("lookahead", "first", "last"), [(None, -6, 6), (0.02, -2, 10)])
-def test_a_frame_is_heard_only_within_the_stated_context(lookahead, first, last):
-    model, changed = small(lookahead=lookahead).fit(X, X[:, 0] > 0), X.copy()
+@pytest.mark.parametrize(
+    ("changes", "first", "last"),
+    [({}, -6, 6), ({"lookahead": 0.02}, -2, 10), ({"kernel_length": 7}, -8, 8)],
+)
+def test_a_frame_is_heard_only_within_the_stated_context(changes, first, last):
+    model, changed = small(**changes).fit(X, X[:, 0] > 0), X.copy()
     changed[1024] += 10 * np.sin(np.arange(9))
     affected = np.flatnonzero(np.abs(model.transform(changed) - model.transform(X)) > 1e-7) - 1024
     assert (affected[0], affected[-1]) == (first, last)
@@ -25,7 +28,7 @@ def test_a_frame_is_heard_only_within_the_stated_context(lookahead, first, last)
 @pytest.mark.parametrize("causal", [False, True])
 @pytest.mark.parametrize("n_bands", [9, 11])
 def test_prediction_computes_what_training_does(causal, n_bands):
-    module = TCN((n_bands, 2, 1), (4, 6), 8, (1, 2), causal)
+    module = TCN((n_bands, 2, 1), [(4, 5), (6, 3)], 8, (1, 2), causal)
     x = torch.randn(2, 40, n_bands, 2, generator=torch.Generator().manual_seed(0))
     expected = module(x).detach()
     with torch.inference_mode():
@@ -44,3 +47,17 @@ def test_weights_of_another_shape_are_refused():
     weights = small().fit(X, X[:, 0] > 0).weights_
     with pytest.raises(ValueError, match="another shape"):
         small(initial_weights=weights, n_channels=9).fit(X, X[:, 0] > 0)
+
+
+def test_a_kernel_with_no_middle_frame_is_refused():
+    with pytest.raises(ValueError, match=r"kernel_length .* must be an odd"):
+        small(kernel_length=4).fit(X, X[:, 0] > 0)
+
+
+def test_frozen_parts_keep_their_weights_and_the_others_learn():
+    before = small().fit(X, X[:, 0] > 0).weights_
+    model = small(initial_weights=before, frozen=("blocks", "head")).fit(X, X[:, 1] > 0)
+    changed = {k.split(".")[0] for k, v in model.weights_.items() if (v != before[k]).any()}
+    assert changed == {"front", "project"}
+    with pytest.raises(ValueError, match="leaves no weights"):
+        small(n_filters=(), frozen=("project", "blocks", "head")).fit(X, X[:, 0] > 0)
