@@ -19,20 +19,9 @@ from sklearn_onset.datasets import effects
 
 RATE = 16000
 N_FOLDS = 5
-_LEADS = {
-    29: 66,
-    30: 66,
-    27: 64,
-    40: 74,
-    56: 68,
-    65: 64,
-    66: 58,
-    71: 66,
-    73: 76,
-    22: 70,
-    80: 70,
-    81: 66,
-}
+# General MIDI programs, and the middle of the range in which each plays
+_LEADS = {29: 66, 30: 66, 27: 64, 40: 74, 56: 68, 65: 64, 66: 58, 71: 66, 73: 76, 22: 70}
+_LEADS |= {80: 70, 81: 66}
 
 Example = tuple[so.Audio, np.ndarray]
 
@@ -108,9 +97,8 @@ class Remixer:
         seconds, program = n_samples / RATE, self._pick(list(_LEADS))
         notes = Composer(self.rng, seconds).melody(_LEADS[program], self.rng.uniform(0.3, 0.8))
         sound = self.player.play(notes, program, seconds, self.rng, expressive=True)
-        return _filter(np.resize(resample(sound, FONT_RATE, RATE), n_samples), self.rng, 0.6) / rms(
-            sound
-        )
+        samples = np.resize(resample(sound, FONT_RATE, RATE), n_samples)
+        return _filter(samples, self.rng, 0.6) / rms(sound)
 
     def remixes(self, n_clips: int) -> Iterator[Example]:
         """Voices over any backing, and backings with no voice but often another lead."""

@@ -7,7 +7,7 @@ from sklearn.base import MetaEstimatorMixin, clone
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
-from sklearn_onset.core.base import Estimator, make_generator
+from sklearn_onset.core.base import Estimator, make_generator, takes_recordings
 from sklearn_onset.core.frames import object_array
 from sklearn_onset.core.parameters import Rule, integer, number
 from sklearn_onset.core.types import Seed
@@ -124,9 +124,8 @@ class AugmentedDetector(MetaEstimatorMixin, Estimator):
         """Fit on recordings and their onset times in seconds."""
         copies, onsets = self.augment(X, y)
         detector = self.estimator
-        detector = (
-            make_esn_detector(random_state=self.random_state) if detector is None else detector
-        )
+        if detector is None:
+            detector = make_esn_detector(random_state=self.random_state)
         self.estimator_ = clone(detector).fit([*X, *copies], [*y, *onsets])
         return self
 
@@ -141,7 +140,6 @@ class AugmentedDetector(MetaEstimatorMixin, Estimator):
         return self.estimator_.score(X, y)
 
     def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
-        tags.input_tags.two_d_array = False
+        tags = takes_recordings(super().__sklearn_tags__())
         tags.target_tags.required = True
         return tags

@@ -7,7 +7,7 @@ from sklearn.base import TransformerMixin, clone
 from sklearn.utils import Tags
 
 from sklearn_onset.core.audio import Audio, InBlocks, Recording
-from sklearn_onset.core.base import Estimator
+from sklearn_onset.core.base import Estimator, takes_recordings
 from sklearn_onset.core.frames import Frames, frames_table, join
 from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.parameters import Rule, number
@@ -31,9 +31,8 @@ class StatelessTransformer(TransformerMixin, Estimator):
         return self
 
     def __sklearn_tags__(self) -> Tags:
-        tags = super().__sklearn_tags__()
+        tags = takes_recordings(super().__sklearn_tags__())
         tags.requires_fit = False
-        tags.input_tags.two_d_array = False
         return tags
 
 

@@ -120,12 +120,8 @@ def delay_moments(
             n += 1
             for k in range(n_poles):
                 for c in range(_LANES):
-                    p_re, p_im, r_re, r_im = (
-                        state[k, 0, c],
-                        state[k, 1, c],
-                        state[k, 2, c],
-                        state[k, 3, c],
-                    )
+                    p_re, p_im = state[k, 0, c], state[k, 1, c]
+                    r_re, r_im = state[k, 2, c], state[k, 3, c]
                     a, b = state[k, 4, c], state[k, 5, c]
                     u, v = state[k, 6, c] + a, state[k, 7, c] + b
                     a, b = p_re * a - p_im * b + z_re, p_re * b + p_im * a + z_im

@@ -48,8 +48,7 @@ def _from_records(records: list[Any], kind: str) -> Any:
     if kind == "onsets":
         return check_times([r["onset"] if isinstance(r, dict) else r for r in records], "the list")
     if kind == "notes":
-        columns = ([r[key] for r in records] for key in ("onset", "offset", "pitch"))
-        onset, offset, pitch = columns
+        onset, offset, pitch = ([r[key] for r in records] for key in ("onset", "offset", "pitch"))
         return make_notes(onset, offset, pitch, [r.get("velocity", 64) for r in records])
     return make_segments(*([r[key] for r in records] for key in ("start", "end", "label")))
 

@@ -61,9 +61,8 @@ class _IntervalLayer(nn.Conv2d):
         rows = x.flatten(0, 1).transpose(0, 1).contiguous()
         weights = self.weight.flatten(1).T.unflatten(0, (len(self.intervals), -1)).to(x.dtype)
         total = _SumOverIntervals.apply(rows, weights.contiguous(), self.intervals)
-        return total.transpose(0, 1).contiguous().unflatten(0, x.shape[:2]) + self.get_parameter(
-            "bias"
-        ).to(x.dtype)
+        bias = self.get_parameter("bias").to(x.dtype)
+        return total.transpose(0, 1).contiguous().unflatten(0, x.shape[:2]) + bias
 
 
 class _Convolution(nn.Conv2d):

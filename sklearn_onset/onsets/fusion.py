@@ -5,7 +5,6 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import MetaEstimatorMixin, clone
-from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -15,7 +14,7 @@ from sklearn_onset.core.parameters import COUNT, NON_NEGATIVE, Rule, sequence_of
 from sklearn_onset.core.types import FloatArray, ObjectArray
 from sklearn_onset.core.validation import check_recordings
 from sklearn_onset.metrics.onsets import onset_f_measure
-from sklearn_onset.onsets.peak_picker import PeakPicker
+from sklearn_onset.onsets.peak_picker import ends_in_picker
 
 _NAMED_DETECTOR = Rule(
     "a (name, detector) pair",
@@ -47,7 +46,7 @@ def fuse(decisions: Sequence[FloatArray], distance: float, min_votes: int) -> Fl
 
 def _options(detector: Any, X: Any, y: Any) -> dict[float | None, ObjectArray]:
     """Fit a detector, and return its onsets at each threshold worth trying; its best one first."""
-    if not (isinstance(detector, Pipeline) and isinstance(detector[-1], PeakPicker)):
+    if not ends_in_picker(detector):
         return {None: detector.fit(X, y).predict(X)}
     activations = detector[:-1].fit_transform(X, y)
     picker = clone(detector[-1].fit(activations, y))

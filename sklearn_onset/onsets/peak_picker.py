@@ -3,6 +3,7 @@
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags
 from sklearn.utils.validation import check_is_fitted
 
@@ -225,3 +226,8 @@ class PeakPicker(Estimator):
 
     def __sklearn_tags__(self) -> Tags:
         return takes_recordings(super().__sklearn_tags__())
+
+
+def ends_in_picker(detector: Any) -> bool:
+    """Whether a detector is a pipeline whose last step is a :class:`PeakPicker`."""
+    return isinstance(detector, Pipeline) and isinstance(detector[-1], PeakPicker)

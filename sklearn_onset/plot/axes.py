@@ -19,7 +19,8 @@ def literal(text: object) -> str:
     return "".join(c if c.isprintable() else "?" for c in str(text)).replace("$", r"\$")
 
 
-def legend_above(ax: Any) -> None:
-    """A legend in one row, which hides nothing."""
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=4, frameon=False, borderpad=0)
+def legend_above(ax: Any, *entries: Any) -> None:
+    """A legend in one row, which hides nothing. ``entries`` may give its handles and labels."""
+    place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "borderpad": 0}
+    if entries or ax.get_legend_handles_labels()[0]:
+        ax.legend(*entries, ncols=5, frameon=False, **place)

@@ -18,8 +18,7 @@ def save_picture(kind: str, recording: Path, events: Any, path: Path) -> None:
     if kind == "onsets":
         OnsetDisplay.from_predictions(None, events, recording, **options)
     else:
-        (PianoRollDisplay if kind == "notes" else SegmentDisplay).from_predictions(
-            None, events, **options
-        )
+        display = PianoRollDisplay if kind == "notes" else SegmentDisplay
+        display.from_predictions(None, events, **options)
     with replacing(path) as temporary:
         figure.savefig(temporary, format=path.suffix[1:] or "png", dpi=120)

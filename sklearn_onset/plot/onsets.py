@@ -4,7 +4,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.pipeline import Pipeline
 
 from sklearn_onset.core.audio import InBlocks, Recording
 from sklearn_onset.core.frames import Frames, join
@@ -12,7 +11,7 @@ from sklearn_onset.core.validation import check_recording, check_times
 from sklearn_onset.features.filterbank import FilterbankTransformer
 from sklearn_onset.features.resampler import resample_frames
 from sklearn_onset.metrics.matching import match_events
-from sklearn_onset.onsets.peak_picker import PeakPicker
+from sklearn_onset.onsets.peak_picker import ends_in_picker
 from sklearn_onset.plot.axes import FALSE_ALARM, HIT, MISS, get_axes, legend_above, literal
 
 _MOST_COLUMNS = 6000
@@ -76,13 +75,10 @@ class OnsetDisplay:
     ) -> Self:
         """Plot what a fitted detector finds in one recording, against the times ``y`` if given."""
         spectrogram = _spectrogram(recording)
-        if not (
-            isinstance(estimator, Pipeline) and isinstance(picker := estimator[-1], PeakPicker)
-        ):
-            return cls(spectrogram, estimator.predict([recording])[0], reference=y).plot(
-                ax, title=title
-            )
-        frames = join(estimator[:-1].transform([recording])[0])
+        if not ends_in_picker(estimator):
+            onsets = estimator.predict([recording])[0]
+            return cls(spectrogram, onsets, reference=y).plot(ax, title=title)
+        frames, picker = join(estimator[:-1].transform([recording])[0]), estimator[-1]
         return cls(
             spectrogram,
             picker.predict([frames])[0],

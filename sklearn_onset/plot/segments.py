@@ -6,9 +6,8 @@ import numpy as np
 
 from sklearn_onset.core.audio import Recording
 from sklearn_onset.core.segments import Segments, as_segments
-from sklearn_onset.plot.axes import get_axes, literal
-
-_BACKGROUND = ("nonvocal", "remainder")
+from sklearn_onset.plot.axes import get_axes, legend_above, literal
+from sklearn_onset.vocals.labels import BACKGROUND
 
 
 class SegmentDisplay:
@@ -61,20 +60,19 @@ class SegmentDisplay:
         """Draw into ``ax``, or into a new figure."""
         self.ax_ = get_axes(ax, (10, 2))
         self.figure_ = self.ax_.figure
-        rows = {"found": self.segments} | (
-            {} if self.reference is None else {"annotated": self.reference}
-        )
+        rows = {"found": self.segments}
+        if self.reference is not None:
+            rows["annotated"] = self.reference
         labels, bars = np.unique(np.concatenate([row["label"] for row in rows.values()])), []
         for i, label in enumerate(labels):
             for height, segments in enumerate(rows.values()):
                 own = segments[segments["label"] == label]
                 spans = np.c_[own["start"], own["end"] - own["start"]]
-                colour = "0.85" if label in _BACKGROUND else f"C{i % 10}"
+                colour = "0.85" if label in BACKGROUND else f"C{i % 10}"
                 bar = self.ax_.broken_barh(spans, (height - 0.4, 0.8), facecolors=colour)
             bars.append(bar)
         self.ax_.set_yticks(range(len(rows)), rows)
         self.ax_.set(xlabel="Time (s)", xmargin=0)
         self.ax_.set_title(literal(title), loc="left")
-        place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncols": 5, "frameon": False}
-        self.ax_.legend(bars, list(map(literal, labels)), borderpad=0, **place)
+        legend_above(self.ax_, bars, list(map(literal, labels)))
         return self

@@ -18,7 +18,7 @@ _SIMPLE = {
     **dict.fromkeys(["vocal", "sing"], "vocal"),
     **dict.fromkeys(["nonvocal", "non-vocal", "nosing"], "nonvocal"),
 }
-_BACKGROUND = ("b", "remainder", "nonvocal", "non-vocal", "nosing")
+BACKGROUND = ("b", "remainder", "nonvocal", "non-vocal", "nosing")
 
 
 def map_labels(
@@ -55,10 +55,8 @@ def map_labels(
     one_of("simple", "extended").check("scheme", scheme)
     NON_NEGATIVE.check("min_background", min_background)
     (NON_NEGATIVE | NONE).check("duration", duration)
-    segments, names = (
-        as_segments(segments, "segments"),
-        _SIMPLE if scheme == "simple" else _EXTENDED,
-    )
+    segments = as_segments(segments, "segments")
+    names = _SIMPLE if scheme == "simple" else _EXTENDED
     keys = [label.partition(":")[0].strip().lower() for label in segments["label"].tolist()]
     if unknown := sorted({*segments["label"][[key not in names for key in keys]].tolist()}):
         raise ValueError(
@@ -67,11 +65,9 @@ def map_labels(
         )
     gap_starts, gap_ends = np.r_[0, segments["end"]], np.r_[segments["start"], duration or 0]
     is_gap = gap_ends > gap_starts + ROUNDING
-    starts, ends = (
-        np.r_[segments["start"], gap_starts[is_gap]],
-        np.r_[segments["end"], gap_ends[is_gap]],
-    )
-    keys = ["b" if key in _BACKGROUND else key for key in keys] + ["b"] * is_gap.sum()
+    starts = np.r_[segments["start"], gap_starts[is_gap]]
+    ends = np.r_[segments["end"], gap_ends[is_gap]]
+    keys = ["b" if key in BACKGROUND else key for key in keys] + ["b"] * is_gap.sum()
     filled = join_equal(make_segments(starts, ends, keys))
     for i in range(1, len(filled)):
         if filled["label"][i] == "b" and filled["end"][i] - filled["start"][i] < min_background:
