@@ -76,7 +76,7 @@ class SVMHMMSegmenter(FrameModel):
     >>> from sklearn_onset import Frames, SVMHMMSegmenter, make_segments
     >>> X = [Frames([0, 0, 0, 1, 1, 1], frame_rate=1)]
     >>> y = [make_segments([0, 2.5], [2.5, 5], ["intro", "verse"])]
-    >>> SVMHMMSegmenter().fit(X, y).predict(X)[0].tolist()
+    >>> SVMHMMSegmenter(C=10).fit(X, y).predict(X)[0].tolist()
     [(0.0, 2.5, 'intro'), (2.5, 5.0, 'verse')]
     """
 

@@ -14,6 +14,7 @@ from sklearn_onset.core.parameters import (
     NON_NEGATIVE,
     NONE,
     Rule,
+    number,
     one_of,
     sequence_of,
 )
@@ -21,10 +22,9 @@ from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.models import networks
 from sklearn_onset.models.classifier import FrameClassifier
 from sklearn_onset.models.tcn_module import TCN
-from sklearn_onset.models.timeline import Timeline, as_planes, check_planes
+from sklearn_onset.models.timeline import Timeline, as_planes, check_planes, mask_bands
 
-_PARTS = ("front", "project", "blocks", "head")
-_WINDOW = 400  # frames of a training window
+_PARTS = ("front", "bands", "project", "blocks", "head")
 _CHUNK = 1024  # frames predicted at once, which stay in the processor's cache
 
 
@@ -43,28 +43,37 @@ class TCNOnsetClassifier(FrameClassifier):
     kernel_length : int, default=3
         Frames that the first layer spans, an odd number; the others span three. Only this layer
         sees single bands, so a longer one finds more slurred and soft notes.
+    band_dilations : tuple of int, default=()
+        In frames, for each of the residual layers over time and frequency that follow the front
+        end. With any, the maximum over their bands is passed on too, so that a change is heard
+        alike at any pitch.
     n_channels : int, default=64
         Width of the dilated layers.
     dilations : tuple of int, default=(1, 2, 4, 8, 16)
-        In frames, for each dilated layer. The network hears
-        ``2 * sum(dilations)`` frames more than its front end.
+        In frames, for each dilated layer over time alone. Each layer adds twice its dilation to
+        the frames that the network hears.
     lookahead : float, optional
         Makes the network causal: it hears only this many seconds of frames after the present
         one. By default it hears as much after as before.
     n_steps : int or "auto", default="auto"
         Gradient steps. ``"auto"`` passes 30 times over the data, in at least 100 steps.
     batch_size : int, default=8
-        Windows of 400 frames in each step.
+        Windows in each step.
+    n_window_frames : int, default=400
+        Length of each window. Many short ones vary more, but their context costs time.
     learning_rate : float, default=0.008
         Peak rate of the Muon optimiser, which falls to zero by the last step.
     weight_decay : float, default=0.05
+    masking : float, default=0
+        Hides a run of up to this share of the bands in each training window, and varies its
+        contrast by about as much, against overfitting.
     target_width : float, default=0.015
         Width in seconds of the Gaussian target on each onset.
     initial_weights : dict of arrays, optional
         The ``weights_`` of a network of the same shape, for fine-tuning.
     frozen : tuple of str, default=()
-        Parts that training leaves as they are: any of ``"front"``, ``"project"`` (from the front
-        end to the dilated layers), ``"blocks"`` and ``"head"``.
+        Parts that training leaves as they are: any of ``"front"``, ``"bands"``, ``"project"``
+        (from the bands to the channels), ``"blocks"`` and ``"head"``.
     mixed_precision : bool, default=False
         Train in bfloat16. Faster on processors that have it, and far slower on others.
     cv : int or splitter, optional
@@ -101,6 +110,9 @@ class TCNOnsetClassifier(FrameClassifier):
     _rules: ClassVar[dict[str, Rule]] = {
         "n_filters": sequence_of(COUNT, may_be_empty=True),
         "kernel_length": Rule("an odd positive integer", lambda n: COUNT.accepts(n) and n % 2 == 1),
+        "band_dilations": sequence_of(COUNT, may_be_empty=True),
+        "n_window_frames": COUNT,
+        "masking": number(at_least=0, at_most=1),
         "n_channels": COUNT,
         "dilations": sequence_of(COUNT, may_be_empty=True),
         "lookahead": NON_NEGATIVE | NONE,
@@ -114,13 +126,16 @@ class TCNOnsetClassifier(FrameClassifier):
         *,
         n_filters: Sequence[int] = (16, 32),
         kernel_length: int = 3,
+        band_dilations: Sequence[int] = (),
         n_channels: int = 64,
         dilations: Sequence[int] = (1, 2, 4, 8, 16),
         lookahead: float | None = None,
         n_steps: int | str = "auto",
         batch_size: int = 8,
+        n_window_frames: int = 400,
         learning_rate: float = 0.008,
         weight_decay: float = 0.05,
+        masking: float = 0,
         target_width: float = 0.015,
         initial_weights: Mapping[str, FloatArray] | None = None,
         frozen: Sequence[str] = (),
@@ -131,13 +146,16 @@ class TCNOnsetClassifier(FrameClassifier):
     ) -> None:
         self.n_filters = n_filters
         self.kernel_length = kernel_length
+        self.band_dilations = band_dilations
         self.n_channels = n_channels
         self.dilations = dilations
         self.lookahead = lookahead
         self.n_steps = n_steps
         self.batch_size = batch_size
+        self.n_window_frames = n_window_frames
         self.learning_rate = learning_rate
         self.weight_decay = weight_decay
+        self.masking = masking
         self.target_width = target_width
         self.initial_weights = initial_weights
         self.frozen = frozen
@@ -153,7 +171,7 @@ class TCNOnsetClassifier(FrameClassifier):
         whole activation, so that the threshold would no longer suit it.
         """
         check_is_fitted(self)
-        self.set_params(initial_weights=self.weights_, frozen=("blocks", "head"))
+        self.set_params(initial_weights=self.weights_, frozen=("blocks", "head"), masking=0)
         return self.set_params(
             n_steps=24, learning_rate=0.001, weight_decay=0, mixed_precision=False
         )
@@ -164,7 +182,8 @@ class TCNOnsetClassifier(FrameClassifier):
 
     def _context(self) -> tuple[int, int]:
         """The numbers of frames heard before and after the present one."""
-        half = sum(length // 2 for _, length in self._front()) + sum(self.dilations)
+        half = sum(length // 2 for _, length in self._front())
+        half += sum(self.band_dilations) + sum(self.dilations)
         if self.lookahead is None:
             return half, half
         after = min(int(self.lookahead * self.frame_rate_ + 1e-9), 2 * half)
@@ -172,7 +191,7 @@ class TCNOnsetClassifier(FrameClassifier):
 
     def _build(self, shape: tuple[int, int, int], seed: int = 0) -> TCN:
         sizes = self._front(), self.n_channels, self.dilations, self.lookahead is not None
-        return networks.create(lambda: TCN(shape, *sizes), seed)
+        return networks.create(lambda: TCN(shape, *sizes, self.band_dilations), seed)
 
     def _module(self) -> TCN:
         n_bands, n_planes = self.weights_["mean"].shape
@@ -197,12 +216,18 @@ class TCNOnsetClassifier(FrameClassifier):
         if not any(weight.requires_grad for weight in module.parameters()):
             raise ValueError(f"frozen={self.frozen!r} leaves no weights to train. Take a part out.")
         # Little data fits into fewer windows, and more would only repeat it.
-        n_windows = min(self.batch_size, -(-timeline.n_frames // _WINDOW))
-        passes = max(30 * timeline.n_frames // (n_windows * _WINDOW), 100)
+        length = self.n_window_frames
+        n_windows = min(self.batch_size, -(-timeline.n_frames // length))
+        passes = max(30 * timeline.n_frames // (n_windows * length), 100)
         n_steps = passes if self.n_steps == "auto" else int(self.n_steps)
-        self.loss_curve_ = networks.train(
-            module, lambda: timeline.draw(n_windows, _WINDOW, rng), self, n_steps
-        )
+
+        def draw_batch() -> tuple[FloatArray, FloatArray]:
+            inputs, target = timeline.draw(n_windows, length, rng)
+            if self.masking:
+                mask_bands(inputs, module.mean.numpy(), self.masking, rng)
+            return inputs, target
+
+        self.loss_curve_ = networks.train(module, draw_batch, self, n_steps)
         self.weights_ = networks.get_weights(module)
 
     def _activate(self, table: ObjectArray) -> list[FloatArray]:

@@ -16,6 +16,19 @@ def _pool(x: torch.Tensor) -> torch.Tensor:
     return functools.reduce(torch.maximum, (x[..., i::_POOL] for i in range(_POOL)))
 
 
+class BandBlock(nn.Module):
+    """A residual convolution over three bands, and three frames ``dilation`` apart."""
+
+    def __init__(self, n_planes: int, dilation: int, causal: bool) -> None:
+        super().__init__()
+        self.start = 2 * dilation if causal else dilation
+        self.convolve = nn.Conv2d(n_planes, n_planes, 3, padding=(0, 1), dilation=(dilation, 1))
+
+    def forward(self, x: torch.Tensor) -> torch.Tensor:
+        change = self.convolve(x).relu_()
+        return x.narrow(2, self.start, change.shape[2]) + change
+
+
 class DilatedBlock(nn.Module):
     """A residual convolution over three frames ``dilation`` apart, on ``(batch, time, channels)``.
 
@@ -52,6 +65,7 @@ class TCN(nn.Module):
         n_channels: int,
         dilations: Sequence[int],
         causal: bool,
+        band_dilations: Sequence[int] = (),
     ) -> None:
         super().__init__()
         n_bands, n_planes, n_outputs = shape
@@ -61,8 +75,9 @@ class TCN(nn.Module):
         for width, length in front:
             self.front.append(nn.Conv2d(n_planes, width, (length, 3), padding=(0, 1)))
             n_bands, n_planes = -(-n_bands // _POOL), width
-        self.front.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
-        self.project = nn.Linear(n_bands * n_planes, n_channels)
+        self.bands = nn.Sequential(*(BandBlock(n_planes, d, causal) for d in band_dilations))
+        self.to(memory_format=torch.channels_last)  # type: ignore[call-overload]
+        self.project = nn.Linear((n_bands + bool(band_dilations)) * n_planes, n_channels)
         self.blocks = nn.Sequential(*(DilatedBlock(n_channels, d, causal) for d in dilations))
         self.head = nn.Linear(n_channels, n_outputs)
 
@@ -70,4 +85,7 @@ class TCN(nn.Module):
         x = ((x - self.mean) / self.scale).permute(0, 3, 1, 2)
         for convolve in self.front:
             x = _pool(convolve(x)).relu()
-        return self.head(self.blocks(self.project(x.permute(0, 2, 3, 1).flatten(2))).relu())
+        x = self.bands(x).permute(0, 2, 3, 1)
+        if self.bands:
+            x = torch.cat([x, x.amax(2, keepdim=True)], 2)
+        return self.head(self.blocks(self.project(x.flatten(2))).relu())

@@ -50,6 +50,19 @@ def paste(window: FloatArray, planes: Sequence[FloatArray], offset: int) -> None
             window[first:stop, :, i] = plane[first - offset : stop - offset]
 
 
+def mask_bands(
+    windows: FloatArray, mean: FloatArray, share: float, rng: np.random.Generator
+) -> None:
+    """In place, set a random run of each window's bands to ``mean``, and scale the others."""
+    n_bands = len(mean)
+    for window in windows:
+        window -= mean
+        window *= np.float32(np.exp(rng.normal(0, share)))
+        first = rng.integers(n_bands)
+        window[:, first : first + rng.integers(round(share * n_bands) + 1)] = 0
+        window += mean
+
+
 class Timeline:
     """Recordings laid end to end, with enough silence between them that none hears another.
 

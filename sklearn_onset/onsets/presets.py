@@ -224,6 +224,7 @@ def make_tcn_detector(*, causal: bool = False, random_state: Seed = None) -> Pip
             level_window=5,
             flux=False,
         )
-        model.set_params(kernel_length=11)
+        model.set_params(kernel_length=11, band_dilations=(3,))
+        model.set_params(batch_size=16, n_window_frames=160, weight_decay=0.15, masking=0.17)
         peaks = PeakPicker(smoothing=0.07, min_distance=0.03)
     return Pipeline([("features", features), ("model", model), ("peaks", peaks)])

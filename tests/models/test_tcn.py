@@ -5,6 +5,7 @@ from numpy.testing import assert_allclose
 
 from sklearn_onset import SliceClassifier, TCNOnsetClassifier
 from sklearn_onset.models.tcn_module import TCN
+from sklearn_onset.models.timeline import mask_bands
 
 X = np.random.default_rng(0).normal(size=(2500, 9))
 
@@ -16,7 +17,13 @@ def small(**changes):
 
 @pytest.mark.parametrize(
     ("changes", "first", "last"),
-    [({}, -6, 6), ({"lookahead": 0.02}, -2, 10), ({"kernel_length": 7}, -8, 8)],
+    [
+        ({}, -6, 6),
+        ({"lookahead": 0.02}, -2, 10),
+        ({"kernel_length": 7}, -8, 8),
+        ({"band_dilations": (3,)}, -9, 9),
+        ({"band_dilations": (3,), "lookahead": 0}, 0, 18),
+    ],
 )
 def test_a_frame_is_heard_only_within_the_stated_context(changes, first, last):
     model, changed = small(**changes).fit(X, X[:, 0] > 0), X.copy()
@@ -28,7 +35,7 @@ def test_a_frame_is_heard_only_within_the_stated_context(changes, first, last):
 @pytest.mark.parametrize("causal", [False, True])
 @pytest.mark.parametrize("n_bands", [9, 11])
 def test_prediction_computes_what_training_does(causal, n_bands):
-    module = TCN((n_bands, 2, 1), [(4, 5), (6, 3)], 8, (1, 2), causal)
+    module = TCN((n_bands, 2, 1), [(4, 5), (6, 3)], 8, (1, 2), causal, (2,))
     x = torch.randn(2, 40, n_bands, 2, generator=torch.Generator().manual_seed(0))
     expected = module(x).detach()
     with torch.inference_mode():
@@ -61,3 +68,18 @@ def test_frozen_parts_keep_their_weights_and_the_others_learn():
     assert changed == {"front", "project"}
     with pytest.raises(ValueError, match="leaves no weights"):
         small(n_filters=(), frozen=("project", "blocks", "head")).fit(X, X[:, 0] > 0)
+
+
+def test_masking_hides_one_run_of_at_most_the_given_share():
+    windows, mean = np.full((200, 3, 20, 2), 5, np.float32), np.ones((20, 2), np.float32)
+    mask_bands(windows, mean, 0.25, np.random.default_rng(0))
+    hidden = (windows == 1).all(axis=(1, 3))
+    assert set(hidden.sum(axis=1)) == set(range(6))
+    assert np.diff(hidden, prepend=False, append=False).sum(axis=1).max() == 2
+    assert np.log((windows.max(axis=(1, 2, 3)) - 1) / 4).std() == pytest.approx(0.25, abs=0.04)
+
+
+@pytest.mark.parametrize("changes", [{"masking": 0.5}, {"n_window_frames": 50}])
+def test_the_options_of_a_batch_reach_the_training(changes):
+    plain, changed = (m.fit(X, X[:, 0] > 0).loss_curve_ for m in (small(), small(**changes)))
+    assert (plain != changed).all()
