@@ -67,10 +67,10 @@ class Boeck:
         """Which clips have a name that starts with ``prefix`` and lacks ``without``."""
         return np.array([p.name.startswith(prefix) and without not in p.name for p in self.paths])
 
-    def gather(self, predict_fold: Callable[[int], Any], n_folds: int = N_FOLDS) -> np.ndarray:
+    def gather(self, predict_fold: Callable[[int], Any]) -> np.ndarray:
         """Put the held-out results of the folds in the order of the clips."""
         results = np.empty(len(self.paths), dtype=object)
-        for fold in range(n_folds):
+        for fold in range(N_FOLDS):
             results[self.folds == fold] = predict_fold(fold)
         return results
 

@@ -10,7 +10,7 @@ from sklearn.model_selection import GridSearchCV
 from threadpoolctl import threadpool_limits
 
 import sklearn_onset as so
-from benchmarks.common import Boeck, cached, print_table
+from benchmarks.common import Boeck, print_table
 from benchmarks.timing import best_time, fastest, music_file, parse_arguments, run
 
 Row = tuple[str, float, str, float]  # our stage and its seconds, then the peer's
@@ -92,15 +92,6 @@ def ready_to_use(args: Any) -> Iterator[Row]:
         yield name, fastest(run(task, paths)), peer, fastest(run(peer, paths, args.peers))
 
 
-def onsets(args: Any) -> Iterator[Row]:
-    """Two minutes, from the file. Speed does not depend on how much a net has learned."""
-    paths, stem = [music_file(args, "onsets", 2)] * 4, args.cache / "speed" / "single"
-    cached(stem, lambda: so.make_single_net().fit(*so.make_music(2)))
-    theirs = fastest(run("madmom CNN", paths, args.peers))
-    for name, task in (("detect_onsets", "onsets"), ("SINGLE-NET", f"{stem}.joblib")):
-        yield name, fastest(run(task, paths * 2)), "madmom CNN", theirs
-
-
 def searches(args: Any) -> Iterator[Row]:
     """Six candidates in three folds on 12 clips, with the features computed once or each time."""
     boeck, detector = Boeck.load(args.corpus), so.make_esn_detector(100, random_state=0)
@@ -115,7 +106,7 @@ def searches(args: Any) -> Iterator[Row]:
 
 def main() -> None:
     args = parse_arguments(__doc__)
-    parts = (onsets, ready_to_use, auditory, features, searches, reservoir)
+    parts = (ready_to_use, auditory, features, searches, reservoir)
     with threadpool_limits(1):
         print_table(
             ["Ours", "Seconds", "Peer", "Seconds", "Speed over the peer"],

@@ -17,24 +17,17 @@ def score(detector: Pipeline, examples: Examples, tolerance: float = 0.05) -> fl
     return onset_f_measure(examples[1], predict(detector, examples), tolerance=tolerance)
 
 
-def held_out_onsets(data: TrainingData, n_folds: int = N_FOLDS) -> np.ndarray:
-    return data.boeck.gather(
-        lambda k: predict(tcn_recipes.fold_model(data, k), data.fold(k)), n_folds
-    )
+def held_out_onsets(data: TrainingData) -> np.ndarray:
+    return data.boeck.gather(lambda k: predict(tcn_recipes.fold_model(data, k), data.fold(k)))
 
 
 def main() -> None:
-    parser = make_parser(__doc__)
-    parser.add_argument("--folds", type=int, default=N_FOLDS, help="run only this many")
-    args = parser.parse_args()
+    args = make_parser(__doc__).parse_args()
     data, live = (TrainingData(args.corpus, args.cache, causal) for causal in (False, True))
-    boeck = data.boeck
-    models = [tcn_recipes.fold_model(data, fold) for fold in range(args.folds)]
-    times, done = held_out_onsets(data, args.folds), boeck.folds < args.folds
-    subsets = {"all": done, "without fold 0": done & (boeck.folds != 0)}
-    subsets |= {
-        name: done & (boeck.categories == name) for name in np.unique(boeck.categories[done])
-    }
+    boeck, times = data.boeck, held_out_onsets(data)
+    models = [tcn_recipes.fold_model(data, fold) for fold in range(N_FOLDS)]
+    subsets = {"all": boeck.folds >= 0, "without fold 0": boeck.folds != 0}
+    subsets |= {name: boeck.categories == name for name in np.unique(boeck.categories)}
     print_table(
         ["Clips", "Precision", "Recall", "F", "F at ±50 ms"],
         (

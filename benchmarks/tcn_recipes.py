@@ -1,15 +1,16 @@
 """How the TCN detectors are trained, for the shipped models and for their scores alike."""
 
+from functools import partial
 from typing import Any
 
 from sklearn.pipeline import Pipeline
 
-from benchmarks.common import cached, has_bfloat16
+from benchmarks.common import N_FOLDS, cached, has_bfloat16
 from benchmarks.tcn_data import Examples, TrainingData, together
 from sklearn_onset import make_tcn_detector
 
 OTHER_SETS = ("modal", "beatbox", "solfege")
-THRESHOLD = 0.33
+N_COPIES = 14
 
 
 def _fit(data: TrainingData, examples: Examples, **options: Any) -> Pipeline:
@@ -18,30 +19,34 @@ def _fit(data: TrainingData, examples: Examples, **options: Any) -> Pipeline:
     return detector
 
 
-def _with_threshold(detector: Pipeline, threshold: float, **options: Any) -> Pipeline:
-    """Training data teaches too low a threshold, so these are the best ones of fold 0."""
-    picker = make_tcn_detector()["peaks"].set_params(threshold=threshold, **options)
-    picker.threshold_ = threshold
-    return detector.set_params(peaks=picker)
+def _with_threshold(detector: Pipeline, activations: Examples, tolerance: float) -> Pipeline:
+    detector["peaks"].set_params(tolerance=tolerance).fit(*activations)
+    return detector
 
 
-def open_model(data: TrainingData) -> Pipeline:
-    """Synthetic music and the free piano notes alone."""
-
+def _fold_network(data: TrainingData, fold: int) -> Pipeline:
     def fit() -> Pipeline:
-        return _fit(data, together(data.rendered(2), data.edges()), n_channels=80, n_steps=3500)
+        boeck = data.folds_except(fold), data.folds_except(fold, N_COPIES)
+        return _fit(data, together(*boeck, data.rendered(1), data.edges()), n_steps=6000)
 
-    return _with_threshold(cached(data.cache / "tcn" / "open", fit), 0.35, smoothing="auto")
+    return cached(data.cache / "tcn" / f"fold{fold}", fit)
+
+
+def _held_out_activations(data: TrainingData, without: int | None) -> Examples:
+    """Each fold's activations by the network that has not heard it, to learn a threshold from."""
+
+    def compute(fold: int) -> Examples:
+        X, y = data.fold(fold)
+        return _fold_network(data, fold)["model"].transform(X), y
+
+    folds = (fold for fold in range(N_FOLDS) if fold != without)
+    folder = data.cache / "tcn"
+    return together(*(cached(folder / f"activations{k}", partial(compute, k)) for k in folds))
 
 
 def fold_model(data: TrainingData, fold: int) -> Pipeline:
     """The default's recipe, shorter, without one fold, ``OTHER_SETS`` and the piano."""
-
-    def fit() -> Pipeline:
-        boeck = data.folds_except(fold), data.folds_except(fold, 4)
-        return _fit(data, together(*boeck, data.rendered(1), data.edges()), n_steps=3000)
-
-    return _with_threshold(cached(data.cache / "tcn" / f"fold{fold}", fit), THRESHOLD)
+    return _with_threshold(_fold_network(data, fold), _held_out_activations(data, fold), 0.025)
 
 
 def default_model(data: TrainingData) -> Pipeline:
@@ -49,11 +54,26 @@ def default_model(data: TrainingData) -> Pipeline:
 
     def fit() -> Pipeline:
         parts = [data.folds_except(None), data.named("modal"), data.named("beatbox")]
-        parts += [data.folds_except(None, 6), data.named("modal", 8), data.named("beatbox", 4)]
+        parts += [
+            data.folds_except(None, N_COPIES),
+            data.named("modal", 16),
+            data.named("beatbox", 8),
+        ]
         parts += [data.named("solfege", 1), data.piano(), data.rendered(1), data.edges()]
-        return _fit(data, together(*parts), n_steps=6500)
+        return _fit(data, together(*parts), n_steps=10_000)
 
-    return _with_threshold(cached(data.cache / "tcn" / "default", fit), THRESHOLD)
+    detector = cached(data.cache / "tcn" / "default", fit)
+    return _with_threshold(detector, _held_out_activations(data, None), 0.025)
+
+
+def open_model(data: TrainingData) -> Pipeline:
+    """Synthetic music and the free piano notes alone, with the threshold from fold 0."""
+
+    def fit() -> Pipeline:
+        return _fit(data, together(data.rendered(2), data.edges()), n_channels=80, n_steps=3500)
+
+    detector, (X, y) = cached(data.cache / "tcn" / "open", fit), data.fold(0)
+    return _with_threshold(detector, (detector["model"].transform(X), y), 0.05)
 
 
 def causal_model(data: TrainingData) -> Pipeline:
@@ -63,7 +83,6 @@ def causal_model(data: TrainingData) -> Pipeline:
         X, y = data.folds_except(0)
         others = [data.named("modal", 3), data.named("beatbox", 1), data.edges()]
         detector = _fit(data, together((X, y), data.folds_except(0, 3), *others), n_steps=2500)
-        detector["peaks"].set_params(tolerance=0.025).fit(detector["model"].transform(X), y)
-        return detector
+        return _with_threshold(detector, (detector["model"].transform(X), y), 0.025)
 
     return cached(data.cache / "causal" / "model", fit)
