@@ -9,13 +9,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.base import Estimator, make_generator, takes_recordings
 from sklearn_onset.core.frames import object_array
-from sklearn_onset.core.parameters import Rule, integer, number
+from sklearn_onset.core.parameters import ZERO_TO_ONE, Rule, integer, number
 from sklearn_onset.core.types import Seed
 from sklearn_onset.core.validation import check_recordings
 from sklearn_onset.datasets.augmentation import Augmentation
 from sklearn_onset.onsets.presets import make_esn_detector
-
-_PROBABILITY = number(at_least=0, at_most=1)
 
 
 class AugmentedDetector(MetaEstimatorMixin, Estimator):
@@ -71,12 +69,12 @@ class AugmentedDetector(MetaEstimatorMixin, Estimator):
         "level": number(at_least=0, at_most=60),
         "equalisation": number(at_least=0, at_most=60),
         "pitch": number(at_least=0, at_most=12),
-        "tempo": number(at_least=0, at_most=1),
-        "noise": _PROBABILITY,
-        "reverberation": _PROBABILITY,
-        "band_limiting": _PROBABILITY,
-        "mixing": _PROBABILITY,
-        "cropping": _PROBABILITY,
+        "tempo": ZERO_TO_ONE,
+        "noise": ZERO_TO_ONE,
+        "reverberation": ZERO_TO_ONE,
+        "band_limiting": ZERO_TO_ONE,
+        "mixing": ZERO_TO_ONE,
+        "cropping": ZERO_TO_ONE,
     }
 
     def __init__(

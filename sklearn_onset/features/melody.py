@@ -7,7 +7,7 @@ from scipy.ndimage import maximum_filter1d
 
 from sklearn_onset.core.audio import Audio
 from sklearn_onset.core.frames import Frames, count_frames, odd
-from sklearn_onset.core.parameters import NON_NEGATIVE, Rule, number
+from sklearn_onset.core.parameters import NON_NEGATIVE, ZERO_TO_ONE, Rule, number
 from sklearn_onset.features import prefest
 from sklearn_onset.features.base import AudioTransformer
 from sklearn_onset.features.spectrum import fft_window, frame_centres, stft_blocks
@@ -55,7 +55,7 @@ class MelodyTransformer(AudioTransformer):
     _rules: ClassVar[dict[str, Rule]] = {
         "fmin": number(at_least=60, at_most=3000),
         "fmax": number(at_least=60, at_most=3000),
-        "silence": number(at_least=0, at_most=1),
+        "silence": ZERO_TO_ONE,
         "suppression": NON_NEGATIVE,
     }
 

@@ -13,8 +13,8 @@ from sklearn_onset.core.parameters import (
     COUNT,
     NON_NEGATIVE,
     NONE,
+    ZERO_TO_ONE,
     Rule,
-    number,
     one_of,
     sequence_of,
 )
@@ -112,7 +112,7 @@ class TCNOnsetClassifier(FrameClassifier):
         "kernel_length": Rule("an odd positive integer", lambda n: COUNT.accepts(n) and n % 2 == 1),
         "band_dilations": sequence_of(COUNT, may_be_empty=True),
         "n_window_frames": COUNT,
-        "masking": number(at_least=0, at_most=1),
+        "masking": ZERO_TO_ONE,
         "n_channels": COUNT,
         "dilations": sequence_of(COUNT, may_be_empty=True),
         "lookahead": NON_NEGATIVE | NONE,

@@ -9,7 +9,7 @@ from sklearn.utils import Tags
 
 from sklearn_onset.core.base import Estimator, takes_recordings
 from sklearn_onset.core.notes import Notes
-from sklearn_onset.core.parameters import NON_NEGATIVE, Rule, number, one_of
+from sklearn_onset.core.parameters import NON_NEGATIVE, ZERO_TO_ONE, Rule, one_of
 from sklearn_onset.core.types import FloatArray, ObjectArray
 from sklearn_onset.metrics.notes import note_f_measure
 
@@ -20,7 +20,7 @@ class NoteEstimator(Estimator, ABC):
     """Keeps the candidate notes that are stronger than a threshold."""
 
     _rules: ClassVar[dict[str, Rule]] = {
-        "threshold": number(at_least=0, at_most=1) | one_of("auto"),
+        "threshold": ZERO_TO_ONE | one_of("auto"),
         "tolerance": NON_NEGATIVE,
     }
     threshold: float | str
