@@ -6,9 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sklearn_onset.cli.batch import check_outputs, find_sources, is_batch, plan_outputs, run_batch
+from sklearn_onset.cli.batch import Source, find_sources, is_batch, run_batch
 from sklearn_onset.cli.cluster import workers
 from sklearn_onset.cli.console import printable
+from sklearn_onset.cli.outputs import (
+    check_ending,
+    check_outputs,
+    check_replaceable,
+    names_folder,
+    plan_outputs,
+)
 from sklearn_onset.io.formats import ENDINGS, choose_format
 
 Finder = Callable[[Path], Any]
@@ -24,24 +31,38 @@ class Job(NamedTuple):
         return str(self.path)
 
 
+def _without_products(jobs: list[Job]) -> list[Job]:
+    """Leave out the clicks and slices of an earlier run, which an input folder may hold."""
+    from sklearn_onset.io.listening import is_click_file
+
+    kinds = {path.resolve(): key for job in jobs for key, path in job.outputs.items()}
+
+    def is_product(path: Path) -> bool:
+        if kinds.get(path) == "clicks":
+            return is_click_file(path)
+        return kinds.get(path.parent) == "slices" and path.stem.isdigit()
+
+    return [job for job in jobs if not is_product(job.path.resolve())] or jobs
+
+
 @dataclass
 class Analysis:
     """One run of a command. ``extras`` names where plots, clicks and slices go."""
 
     kind: str
     inputs: Sequence[Path]
-    output: Path | None
+    output: str | None
     format: str | None
-    extras: dict[str, Path | None]
+    extras: dict[str, str | None]
     protected: Sequence[Path] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.batch = is_batch(self.inputs)
-        to_folder = self.output is not None and (self.batch or self.output.is_dir())
-        default = "midi" if to_folder and self.kind == "notes" else None
-        self.chosen = choose_format(
-            self.kind, self.format or default, None if to_folder else self.output
-        )
+        self.output = None if self.output == "-" else self.output
+        self.to_folder = self.output is not None and (self.batch or names_folder(self.output))
+        default = "midi" if self.to_folder and self.kind == "notes" else None
+        file = None if self.output is None or self.to_folder else Path(self.output)
+        self.chosen = choose_format(self.kind, self.format or default, file)
         if self.output is None and (
             self.chosen == "midi" or (self.batch and self.chosen != "text")
         ):
@@ -61,10 +82,7 @@ class Analysis:
             for text in run_batch(self._work, todo, n_jobs):
                 sys.stdout.write(text)
 
-    def _plan(self, resume: bool, absolute: bool) -> list[Job]:
-        from sklearn_onset.io.files import check_new_folder, check_writable
-
-        sources = find_sources(self.inputs)
+    def _jobs(self, sources: Sequence[Source]) -> list[Job]:
         is_lab = self.kind == "segments" and self.chosen == "text"
         endings = {
             "result": ".lab" if is_lab else ENDINGS[self.chosen],
@@ -77,11 +95,19 @@ class Analysis:
             for key, place in {**self.extras, "result": self.output}.items()
             if place is not None
         }
-        place = Path.absolute if absolute else Path
-        todo = [
-            Job(place(source.path), {key: place(paths[i]) for key, paths in plans.items()})
+        jobs = [
+            Job(source.path, {key: paths[i] for key, paths in plans.items()})
             for i, source in enumerate(sources)
         ]
+        return _without_products(jobs)
+
+    def _plan(self, resume: bool, absolute: bool) -> list[Job]:
+        todo = self._jobs(find_sources(self.inputs))
+        if absolute:
+            todo = [
+                Job(job.path.absolute(), {k: p.absolute() for k, p in job.outputs.items()})
+                for job in todo
+            ]
         inputs = [*(job.path for job in todo), *self.protected]
         check_outputs(inputs, [(job.path, path) for job in todo for path in job.outputs.values()])
         if resume:
@@ -90,20 +116,27 @@ class Analysis:
                 for job in todo
             ]
             todo = [job for job in todo if job.outputs]
-        for key, path in (pair for job in todo for pair in job.outputs.items()):
+        for job in todo:
+            self._check(job)
+        return todo
+
+    def _check(self, job: Job) -> None:
+        from sklearn_onset.io.files import check_new_folder, check_writable
+
+        for key, path in job.outputs.items():
+            check_ending(key, path)
+            check_replaceable(key, job.path, path, is_named=not self.to_folder)
             if key == "slices":
                 check_new_folder(path)
-            elif not self.batch:
+            elif not self.batch and not names_folder(self.extras.get(key, self.output) or ""):
                 check_writable(path)
-        return todo
 
     def _work(self, job: Job) -> str:
         from sklearn_onset.io.export import annotation_bytes
 
         events = self.find(job.path)
         for key, path in job.outputs.items():
-            if self.batch:
-                path.parent.mkdir(parents=True, exist_ok=True)
+            path.parent.mkdir(parents=True, exist_ok=True)
             self._write(key, job.path, events, path)
         if self.output is not None:
             return ""
@@ -125,8 +158,7 @@ class Analysis:
         elif key == "slices":
             listening.write_slices(source, events, path)
         elif key == "clicks":
-            audio = listening.add_clicks(source, events)
-            listening.write_audio(audio.samples, audio.sample_rate, path)
+            listening.write_clicks(source, events, path)
         else:
             from sklearn_onset.plot.files import save_picture
 

@@ -1,8 +1,7 @@
-"""Running one analysis over many files, none of which can stop or overwrite another."""
+"""Running one analysis over many files, none of which can stop another."""
 
-import os
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -32,38 +31,6 @@ def find_sources(inputs: Sequence[Path]) -> list[Source]:
 def is_batch(inputs: Sequence[Path]) -> bool:
     """Whether the user asked for anything but one file."""
     return len(inputs) > 1 or inputs[0].is_dir()
-
-
-def plan_outputs(sources: Sequence[Source], output: Path, ending: str, batch: bool) -> list[Path]:
-    """The file to write for each source: ``output`` itself, or one in that folder."""
-    if not batch and not (ending and output.is_dir()):
-        return [output]
-    if output.exists() and not output.is_dir():
-        raise NotADirectoryError(f"{output} is a file. For several inputs, name a folder.")
-    return [output / source.name.with_suffix(ending) for source in sources]
-
-
-def _identity(path: Path) -> object:
-    """Equal for two names of one file, also through links or on a case-blind file system."""
-    if path.exists():
-        return (status := path.stat()).st_dev, status.st_ino
-    return os.fspath(path.resolve()).casefold()
-
-
-def check_outputs(inputs: Iterable[Path], outputs: Iterable[tuple[object, Path]]) -> None:
-    """Refuse ``(owner, path)`` outputs that would replace an input, or each other."""
-    protected = {_identity(path): path for path in inputs}
-    owners: dict[object, object] = {}
-    for owner, path in outputs:
-        key = _identity(path)
-        if key in protected:
-            raise ValueError(f"Writing {path} would overwrite the input {protected[key]}.")
-        if key in owners:
-            raise ValueError(
-                f"{owners[key]} and {owner} would both be written to {path}. Rename one, or "
-                "give them outputs of their own."
-            )
-        owners[key] = owner
 
 
 def _attempt(work: Callable[[Any], Any], item: Any) -> tuple[Any, list[str], str | None]:

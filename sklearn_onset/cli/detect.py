@@ -1,6 +1,5 @@
 """The ``detect`` command."""
 
-from pathlib import Path
 from typing import Annotated
 
 from typer import Option
@@ -18,10 +17,14 @@ def detect(
     format: options.Format = None,
     plot: options.Plot = None,
     clicks: Annotated[
-        Path | None, Option(help="Write the recording with a click at each onset (.wav or .flac).")
+        str | None,
+        Option(
+            metavar="PATH", help="Write the recording with a click at each onset (.wav or .flac)."
+        ),
     ] = None,
     slices: Annotated[
-        Path | None, Option(help="Write a slice for each onset into this new folder.")
+        str | None,
+        Option(metavar="PATH", help="Write a slice for each onset into this new folder."),
     ] = None,
     resume: options.Resume = False,
     jobs: options.Jobs = 1,

@@ -23,8 +23,8 @@ Model = Annotated[
     ),
 ]
 Output = Annotated[
-    Path | None,
-    Option("--output", "-o", help="File to write, or for several inputs a folder."),
+    str | None,  # not Path, which drops the slash that marks a new folder
+    Option("--output", "-o", metavar="PATH", help="File to write, or for several inputs a folder."),
 ]
 Resume = Annotated[bool, Option("--resume", help="Skip inputs whose output exists.")]
 Jobs = Annotated[int, Option("--jobs", "-j", help="Number of processes; -1 uses every core.")]
@@ -40,7 +40,10 @@ Format = Annotated[
     ),
 ]
 Plot = Annotated[
-    Path | None, Option(help="Write a picture (.png, .svg or .pdf); for several inputs a folder.")
+    str | None,
+    Option(
+        metavar="PATH", help="Write a picture (.png, .svg or .pdf); for several inputs a folder."
+    ),
 ]
 Scheduler = Annotated[
     str | None,

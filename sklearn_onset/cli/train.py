@@ -1,5 +1,6 @@
 """The ``train`` command."""
 
+import difflib
 import inspect
 import json
 from enum import StrEnum
@@ -10,10 +11,10 @@ from typer import Option
 
 import sklearn_onset
 from sklearn_onset.cli import options
-from sklearn_onset.cli.batch import check_outputs
 from sklearn_onset.cli.cluster import workers
 from sklearn_onset.cli.console import working
 from sklearn_onset.cli.models import load, model_files
+from sklearn_onset.cli.outputs import check_ending, check_outputs
 from sklearn_onset.pretrained.catalogue import ONSET_MODELS
 
 _PRESETS = {
@@ -68,10 +69,12 @@ def train(
     if start is not None and preset is not None:
         raise ValueError("--from and --preset exclude each other: the model has its own kind.")
     check_outputs([*inputs, *model_files(start or "onsets")], [("the model", output)])
+    check_ending("model", output)
     check_writable(output)
-    candidates = None if grid is None else _read_grid(grid, "estimator__" if augment else "")
-    X, y = sklearn_onset.load_onset_folder(folder.absolute(), annotations=annotations)
     detector = _make_preset(preset or "esn", seed) if start is None else _to_fine_tune(start, seed)
+    prefix = "estimator__" if augment else ""
+    candidates = None if grid is None else _read_grid(grid, list(detector.get_params()), prefix)
+    X, y = sklearn_onset.load_onset_folder(folder.absolute(), annotations=annotations)
     _set_everywhere(detector, tolerance=tolerance)
     with workers(jobs, scheduler) as n_jobs, working("Training"):
         _set_everywhere(detector, n_jobs=n_jobs if candidates is None else 1)
@@ -112,7 +115,7 @@ def _is_json(grid: str) -> bool:
     return grid.lstrip().startswith(("{", "["))
 
 
-def _read_grid(grid: str, prefix: str) -> Any:
+def _read_grid(grid: str, known: list[str], prefix: str) -> Any:
     from sklearn.model_selection import ParameterGrid
 
     try:
@@ -123,6 +126,9 @@ def _read_grid(grid: str, prefix: str) -> Any:
             f"--grid {grid} is no parameter grid ({error}). Give a list of values for each "
             'name, as in {"model__n_units": [200, 500]}.'
         ) from error
+    for name in sorted({name for one in grids for name in one} - {*known}):
+        near = ", ".join(difflib.get_close_matches(name, known, cutoff=0))
+        raise ValueError(f"--grid names {name}, which the detector lacks. The nearest are {near}.")
     return [{prefix + name: values for name, values in one.items()} for one in grids]
 
 

@@ -8,10 +8,12 @@ import soundfile
 from numpy.typing import ArrayLike
 
 from sklearn_onset.core.audio import Audio, Recording
-from sklearn_onset.core.types import FloatArray, PathLike
+from sklearn_onset.core.types import FloatArray
 from sklearn_onset.core.validation import check_times
 from sklearn_onset.io.audio import load_audio, open_channels
 from sklearn_onset.io.files import new_folder, replacing
+
+_CLICKS_MARK = "Clicks added by sklearn-onset"
 
 
 def add_clicks(recording: Recording, onsets: ArrayLike) -> Audio:
@@ -81,19 +83,32 @@ def slice_at_onsets(recording: Recording, onsets: ArrayLike) -> list[Audio]:
     ]
 
 
-def write_audio(samples: FloatArray, sample_rate: float, path: PathLike) -> None:
-    """Write a file in the format of its ending."""
-    format = Path(path).suffix[1:].upper()
-    if format not in ("WAV", "FLAC"):
-        raise ValueError(f"Cannot write {os.fspath(path)}: give it the ending .wav or .flac.")
-    subtype = "FLOAT" if format == "WAV" else "PCM_24"
+def _write_audio(samples: FloatArray, sample_rate: float, path: Path, comment: str = "") -> None:
+    format = path.suffix[1:].upper()
+    layout = round(sample_rate), samples.shape[1], "FLOAT" if format == "WAV" else "PCM_24"
     with replacing(path) as temporary:
         try:
-            soundfile.write(
-                os.fsencode(temporary), samples, round(sample_rate), subtype, format=format
-            )
+            with soundfile.SoundFile(os.fsencode(temporary), "w", *layout, format=format) as file:
+                if comment:
+                    file.comment = comment
+                file.write(samples)
         except soundfile.LibsndfileError as error:
-            raise OSError(f"Cannot write {os.fspath(path)}: {error.error_string}") from error
+            raise OSError(f"Cannot write {path}: {error.error_string}") from error
+
+
+def write_clicks(recording: Recording, onsets: FloatArray, path: Path) -> None:
+    """Write the recording with clicks as WAV or FLAC, marked for :func:`is_click_file`."""
+    audio = add_clicks(recording, onsets)
+    _write_audio(audio.samples[:, None], audio.sample_rate, path, _CLICKS_MARK)
+
+
+def is_click_file(path: Path) -> bool:
+    """Whether :func:`write_clicks` made this file, which is then no one's own recording."""
+    try:
+        with soundfile.SoundFile(os.fsencode(path)) as file:
+            return file.comment == _CLICKS_MARK
+    except soundfile.LibsndfileError:
+        return False
 
 
 def write_slices(path: Path, onsets: FloatArray, folder: Path) -> None:
@@ -107,4 +122,4 @@ def write_slices(path: Path, onsets: FloatArray, folder: Path) -> None:
         for i, part in enumerate(
             _cut(samples, sample_rate, np.maximum(onsets - 0.005, 0)), start=1
         ):
-            write_audio(part, sample_rate, temporary / f"{i:04d}.wav")
+            _write_audio(part, sample_rate, temporary / f"{i:04d}.wav")

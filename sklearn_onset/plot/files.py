@@ -21,4 +21,4 @@ def save_picture(kind: str, recording: Path, events: Any, path: Path) -> None:
         display = PianoRollDisplay if kind == "notes" else SegmentDisplay
         display.from_predictions(None, events, **options)
     with replacing(path) as temporary:
-        figure.savefig(temporary, format=path.suffix[1:] or "png", dpi=120)
+        figure.savefig(temporary, format=path.suffix[1:], dpi=120)

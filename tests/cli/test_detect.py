@@ -75,3 +75,64 @@ def test_a_model_file_with_a_shipped_name_is_not_loaded(run, folder, tmp_path, m
     monkeypatch.chdir(tmp_path)
     (tmp_path / "onsets").write_text("no model")
     assert run("detect", folder / "take0.wav")[0] == 0
+
+
+@pytest.fixture
+def takes(folder, tmp_path, monkeypatch):
+    """The working folder, with ``in/take0.wav`` and ``in/take1.wav``."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "in").mkdir()
+    for i in range(2):
+        shutil.copy(folder / f"take{i}.wav", "in")
+    return tmp_path
+
+
+@pytest.mark.parametrize("option", ["-o", "--clicks", "--plot"])
+def test_a_forgotten_name_costs_no_recording(run, folder, takes, option):
+    status, _, errors = run("detect", option, "in/take0.wav", "in/take1.wav")
+    assert (status, "take0.wav" in errors) == (1, True)
+    assert (takes / "in/take0.wav").read_bytes() == (folder / "take0.wav").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["check.wav", "check.flac"])
+def test_clicks_replace_earlier_clicks(run, takes, name):
+    assert run("detect", "in/take0.wav", "--clicks", name)[0] == 0
+    first = (takes / name).read_bytes()
+    assert run("detect", "in/take1.wav", "--clicks", name)[0] == 0
+    assert (takes / name).read_bytes() != first
+
+
+@pytest.mark.parametrize("source", ["in", "in/take1.wav"])
+def test_an_output_folder_keeps_the_labels_beside_a_recording(run, takes, source):
+    (takes / "in/take1.txt").write_text("0.5")
+    status, _, errors = run("detect", source, "-o", "in")
+    assert (status, "labels of take1.wav" in errors) == (1, True)
+    assert (takes / "in/take1.txt").read_text() == "0.5"
+    assert run("detect", "in/take1.wav", "-o", "in/take1.txt")[0] == 0
+
+
+def test_resuming_takes_no_clicks_or_slices_for_inputs(run, takes):
+    command = "detect in -o out --slices in/slices --clicks in/clicks --resume".split()
+    assert run(*command) == run(*command) == (0, "", "")
+    assert sorted(path.name for path in (takes / "out").rglob("*")) == ["take0.txt", "take1.txt"]
+
+
+def test_a_slash_makes_a_folder_and_a_dash_prints(run, takes):
+    assert run("detect", "in/take0.wav", "-o", "new/")[0] == 0
+    assert run("detect", "in/take0.wav", "-o", "-")[1] == (takes / "new/take0.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("in -o all.csv", "name a folder"),
+        ("in --plot all.svg", "name a folder"),
+        ("in/take0.wav --plot a.png --clicks a.mp3", ".wav or .flac"),
+        ("in/take0.wav --plot a.xyz", ".png or"),
+        ("in/take0.wav -o missing/a.txt", "does not exist"),
+    ],
+)
+def test_an_unfit_output_is_refused_before_any_is_written(run, takes, command, cause):
+    status, _, errors = run("detect", *command.split())
+    assert (status, cause in errors) == (1, True)
+    assert [path.name for path in takes.iterdir()] == ["in"]

@@ -22,7 +22,8 @@ def test_a_model_is_tuned_saved_and_scored(run, folder, tmp_path):
     [
         ("{model", "no parameter grid"),
         ('{"model__n_units": 5}', "a list of values"),
-        ('{"model__units": [5]}', "Invalid parameter 'units'"),
+        ('{"model__units": [5]}', "nearest are model__n_units"),
+        ('{"n_units": [5]}', "nearest are model__n_units"),
         ("missing.json", "missing.json"),
     ],
 )
@@ -51,3 +52,7 @@ def test_a_shipped_model_is_fine_tuned_from_its_weights(run, folder, tmp_path):
     models = joblib.load(tmp_path / "m.joblib"), load_pretrained()
     new, old = (model["model"].weights_["project.weight"].ravel() for model in models)
     assert 0.9 < np.corrcoef(new, old)[0, 1] < 1 - 1e-6
+
+
+def test_the_model_cannot_take_the_name_of_a_recording(run, folder, tmp_path):
+    assert "name of a recording" in run("train", folder, "-o", tmp_path / "other.wav")[2]

@@ -1,0 +1,77 @@
+"""Which files a command writes, and the checks that keep it from destroying any."""
+
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from sklearn_onset.cli.batch import Source
+from sklearn_onset.io.formats import ENDINGS
+
+_ALLOWED = {"plot": (".png", ".svg", ".pdf"), "clicks": (".wav", ".flac")}
+_FILE_ENDINGS = {*ENDINGS.values(), ".lab", *_ALLOWED["plot"], *_ALLOWED["clicks"]}
+
+
+def names_folder(place: str) -> bool:
+    """Whether what the user typed is a folder, or ends as one does."""
+    return place.endswith(("/", os.sep)) or Path(place).is_dir()
+
+
+def plan_outputs(sources: Sequence[Source], place: str, ending: str, batch: bool) -> list[Path]:
+    """The file to write for each source: ``place`` itself, or one in that folder."""
+    output = Path(place)
+    if not batch and not (ending and names_folder(place)):
+        return [output]
+    if not output.is_dir() and (
+        output.exists() or (not names_folder(place) and output.suffix.lower() in _FILE_ENDINGS)
+    ):
+        raise NotADirectoryError(f"{output} names a file. For several inputs, name a folder.")
+    return [output / source.name.with_suffix(ending) for source in sources]
+
+
+def check_ending(kind: str, path: Path) -> None:
+    """Refuse an ending that does not suit a plot, clicks, or a result."""
+    from sklearn_onset.datasets.folders import AUDIO_ENDINGS
+
+    ending = path.suffix.lower()
+    if kind in _ALLOWED and ending not in _ALLOWED[kind]:
+        raise ValueError(f"Cannot write {path}: give it the ending {' or '.join(_ALLOWED[kind])}.")
+    if kind in ("result", "model") and ending in AUDIO_ENDINGS:
+        raise ValueError(f"{path} is the name of a recording. Give the {kind} another.")
+
+
+def _identity(path: Path) -> object:
+    """Equal for two names of one file, also through links or on a case-blind file system."""
+    if path.exists():
+        return (status := path.stat()).st_dev, status.st_ino
+    return os.fspath(path.resolve()).casefold()
+
+
+def check_outputs(inputs: Iterable[Path], outputs: Iterable[tuple[object, Path]]) -> None:
+    """Refuse ``(owner, path)`` outputs that would replace an input, or each other."""
+    protected = {_identity(path): path for path in inputs}
+    owners: dict[object, object] = {}
+    for owner, path in outputs:
+        key = _identity(path)
+        if key in protected:
+            raise ValueError(f"Writing {path} would overwrite the input {protected[key]}.")
+        if key in owners:
+            raise ValueError(
+                f"{owners[key]} and {owner} would both be written to {path}. Rename one, or "
+                "give them outputs of their own."
+            )
+        owners[key] = owner
+
+
+def check_replaceable(kind: str, source: Path, path: Path, is_named: bool) -> None:
+    """Refuse to replace a recording, or the labels beside one unless the user named that file."""
+    from sklearn_onset.io.listening import is_click_file
+
+    if not path.is_file():
+        return
+    if kind == "clicks" and not is_click_file(path):
+        raise FileExistsError(f"Writing clicks would overwrite {path}. Give them another name.")
+    if kind == "result" and not is_named and _identity(path.parent) == _identity(source.parent):
+        raise FileExistsError(
+            f"Writing the result would overwrite {path}, which may hold the labels of "
+            f"{source.name}. Name another folder, or keep such files with --resume."
+        )
