@@ -91,7 +91,7 @@ def frame_labels(y: Any, frames: Sequence[Frames] | NDArray[Any]) -> list[NDArra
             gap = np.argmax(starts - ends)
             raise ValueError(
                 f"y[{i}] has no label from {ends[gap]:g} to {starts[gap]:g} s. Label the whole "
-                "recording; map_labels can fill the gaps."
+                f"recording; map_labels(segments, duration={cell.duration:g}) fills the gaps."
             )
         labels.append(labels_at(segments, cell.times))
     return labels

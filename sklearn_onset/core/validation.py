@@ -14,6 +14,7 @@ from sklearn_onset.core.types import FloatArray, ObjectArray
 
 _A_RECORDING = "a path, a (samples, sample_rate) pair or an Audio"
 _LATE_LABEL = 0.05  # seconds by which a label may overshoot the end without a report
+_MOST_AT_ONCE = 20  # notes of one chord
 
 
 def is_pair(item: Any) -> bool:
@@ -149,6 +150,11 @@ def check_times(times: Any, name: str, duration: float | None = None) -> FloatAr
         raise ValueError(f"{name} must be a 1-D array of onset times, got shape {array.shape}.")
     if not (np.isfinite(array) & (array >= 0)).all():
         raise ValueError(f"{name} has negative, NaN or infinite times. Give times in seconds.")
+    if np.count_nonzero(array == 0) > _MOST_AT_ONCE and array.max() <= 1:
+        raise ValueError(
+            f"{name} looks like a target for each frame, but must be onset times in seconds. "
+            "Convert it, or give a model Frames(target, frame_rate)."
+        )
     if duration is not None and (n_late := np.count_nonzero(array > duration + _LATE_LABEL)):
         report = (
             f"{name} has {n_late} of {len(array)} times past the end of the audio "

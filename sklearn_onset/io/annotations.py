@@ -63,7 +63,7 @@ def read_onsets(path: PathLike) -> FloatArray:
     OSError, ValueError
         The message names the file, the line and the cause.
     """
-    times = np.unique(_read(path, "onsets", lambda table: _starts(table, "an onset time")))
+    times = np.unique(_read(path, "onsets", _table_onsets))
     _report_units(times, path)
     return times
 
@@ -123,6 +123,19 @@ def _starts(table: Table, meaning: str) -> FloatArray:
             "header that calls the right column 'time'."
         )
     return times
+
+
+def _table_onsets(table: Table) -> FloatArray:
+    starts = _starts(table, "an onset time")
+    if table.header is None and table.rows and len(first := table.rows[0].fields) > 2:
+        values = np.array([parse_number(f) for row in table.rows for f in row.fields if f], float)
+        is_note = len(first) <= 4 and not (values[2 : len(first)] % 1).any()
+        if (np.diff(values) > 0).all() and len(values) > 2 and not is_note:
+            raise ValueError(
+                f"{table.rows[0].place} seems to hold several onsets. Put each on its own line, "
+                "or add a header that calls the right column 'time'."
+            )
+    return starts
 
 
 def _ends(table: Table, starts: FloatArray) -> FloatArray:

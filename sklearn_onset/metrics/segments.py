@@ -4,6 +4,7 @@
 seconds, not frames, pooled over the recordings. Only time that ``y_true`` labels counts.
 """
 
+import warnings
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -66,6 +67,13 @@ def label_accuracy(y_true: Any, y_pred: Any) -> float:
     0.75
     """
     lengths, (true, found) = _pooled(y_true, y_pred)
+    given, predicted = (set(np.unique(labels).tolist()) - {""} for labels in (true, found))
+    if given.isdisjoint(predicted) and predicted and len(given | predicted) > 2:
+        warnings.warn(
+            f"y_true has the labels {sorted(given)} and y_pred {sorted(predicted)}, so nothing "
+            "agrees. map_labels brings them into one scheme.",
+            stacklevel=2,
+        )
     return _share(lengths, true == found)
 
 
@@ -90,6 +98,12 @@ def label_scores(y_true: Any, y_pred: Any, label: str = "vocal") -> ClassScores:
     """
     lengths, labels = _pooled(y_true, y_pred)
     true, found = labels == label
+    if not (true | found).any():
+        warnings.warn(
+            f"Neither y_true nor y_pred has the label {label!r}, so its scores say nothing. They "
+            f"have {np.unique(labels).tolist()}.",
+            stacklevel=2,
+        )
     return ClassScores(
         _share(lengths, true == found),
         _share(lengths, true, found),

@@ -114,7 +114,7 @@ class NoteVerifier(MetaEstimatorMixin, NoteEstimator):
         return self
 
     def _verify(self, spectrum: Frames, notes: Notes) -> Candidates:
-        beta = _BETAS[self.beta_loss]
+        notes, beta = as_notes(notes, "What the transcriber gives"), _BETAS[self.beta_loss]
         strengths, onsets = verify(spectrum, notes, self.templates_, beta, self.n_iterations)
         revised = notes.copy()
         if self.revise_onsets:

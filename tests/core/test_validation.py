@@ -67,3 +67,8 @@ def test_unequal_frame_rates_name_both_and_the_resampler():
 def test_a_model_given_audio_asks_for_a_feature_step(music):
     with pytest.raises(ValueError, match="Put a feature step"):
         EchoStateRegressor(5).fit(*music)
+
+
+def test_a_target_for_each_frame_is_not_taken_for_times():
+    with pytest.raises(ValueError, match="target for each frame"):
+        EchoStateRegressor().fit([Frames(np.zeros(600), 100)], [np.arange(600) % 50 == 0])

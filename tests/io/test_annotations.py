@@ -142,3 +142,16 @@ def test_a_guessed_code_page_is_reported_where_labels_depend_on_it(tmp_path):
     (tmp_path / "a.lab").write_bytes("0 1 Chœur\n".encode("cp1252"))
     with pytest.warns(UserWarning, match="Windows-1252"):
         assert read_segments(tmp_path / "a.lab")["label"] == ["chœur"]
+
+
+@pytest.mark.parametrize("text", ["0.5 1.0 1.5", "0.5, 1.0, 1.5, 2.0,\n2.5", "1;2;3;4;5"])
+def test_several_onsets_on_a_line_are_not_read_as_one(tmp_path, text):
+    (tmp_path / "a.txt").write_text(text)
+    with pytest.raises(ValueError, match="line 1 seems to hold several onsets"):
+        read_onsets(tmp_path / "a.txt")
+
+
+@pytest.mark.parametrize("text", ["0.5 1.0", "0.5 1.0 a", "0.5 1.0 60 80", "0.5\t1.0\t"])
+def test_one_interval_or_note_is_one_onset(tmp_path, text):
+    (tmp_path / "a.txt").write_text(text)
+    assert read_onsets(tmp_path / "a.txt").tolist() == [0.5]

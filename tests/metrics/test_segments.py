@@ -27,3 +27,11 @@ def test_scores_agree_with_scikit_learn_and_mir_eval(seed):
     assert so.segmentation_accuracy(*pair) == pytest.approx(
         mir_eval.chord.seg(runs(true), runs(found))
     )
+
+
+def test_labels_that_cannot_agree_are_reported():
+    truth, found = [so.make_segments([0, 1], [1, 2], ["f", "b"])], [so.make_segments(0, 2, "vocal")]
+    with pytest.warns(UserWarning, match="map_labels"):
+        assert so.label_accuracy(truth, found) == 0
+    with pytest.warns(UserWarning, match="the label 'Vocal'"):
+        so.label_scores(found, found, "Vocal")

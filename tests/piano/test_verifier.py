@@ -54,3 +54,9 @@ def test_a_missing_key_is_transposed_from_its_neighbour(isolated, tune):
     templates = so.NoteVerifier(Answers(tune)).fit(*isolated).templates_
     frequencies = piano_cqt().transform(isolated[0][:1])[0, 0].frequencies
     assert frequencies[templates[61 - 21].argmax()] == pytest.approx(midi_to_hz(61), rel=0.01)
+
+
+def test_a_transcriber_that_gives_no_notes_is_refused(isolated):
+    verifier = so.NoteVerifier(Answers(np.array([0.1]))).fit(*isolated)
+    with pytest.raises(ValueError, match="transcriber gives must be notes"):
+        verifier.predict(isolated[0][:1])
