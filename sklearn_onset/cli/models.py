@@ -18,6 +18,7 @@ def model_files(model: str) -> list[Path]:
 def load(model: str, shipped: Sequence[str]) -> Any:
     """One of the ``shipped`` models, or the model in a file."""
     from sklearn_onset import load_model, load_pretrained
+    from sklearn_onset.core.base import unwrap
 
     if model in shipped:
         return load_pretrained(model)
@@ -25,8 +26,7 @@ def load(model: str, shipped: Sequence[str]) -> Any:
         raise FileNotFoundError(
             f"{model} is neither a file nor a shipped model for this task ({', '.join(shipped)})."
         )
-    estimator = load_model(model)
-    estimator = getattr(estimator, "best_estimator_", estimator)
+    estimator = unwrap(load_model(model))
     if not hasattr(estimator, "predict"):
         raise ValueError(f"{model} holds no whole model: it has no predict.")
     return estimator

@@ -1,9 +1,10 @@
 """The base of all estimators."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from sklearn.base import BaseEstimator
+from sklearn.pipeline import Pipeline
 from sklearn.utils import Tags, check_random_state
 
 from sklearn_onset.core.parameters import Rule
@@ -27,6 +28,13 @@ def takes_recordings(tags: Tags) -> Tags:
     """Mark an estimator whose samples are recordings or ``Frames``, and never rows of numbers."""
     tags.input_tags.two_d_array = False
     return tags
+
+
+def unwrap(model: Any) -> Any:
+    """The model that predicts for a fitted search or ``AugmentedDetector``; else the model."""
+    model = getattr(model, "best_estimator_", model)
+    inner = getattr(model, "estimator_", None)
+    return inner if isinstance(inner, Pipeline) else model
 
 
 def make_generator(random_state: Seed) -> np.random.Generator:

@@ -8,6 +8,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.audio import SAMPLE_RATE, Audio
+from sklearn_onset.core.base import unwrap
 from sklearn_onset.core.channels import MAX_CHANNELS, Downmixer, to_float
 from sklearn_onset.core.frames import count_frames
 from sklearn_onset.core.maxima import local_maxima
@@ -18,20 +19,29 @@ from sklearn_onset.models.networks import probabilities
 from sklearn_onset.models.tcn import TCNOnsetClassifier
 from sklearn_onset.onsets.peak_picker import PeakPicker
 
-_LIVE_SETTINGS: list[tuple[type, dict[str, Any]]] = [
-    (FilterbankTransformer, {"level_window": None, "flux": False}),
-    (TCNOnsetClassifier, {}),
-    (PeakPicker, {"rule": "steiner", "smoothing": 0, "interpolate": False, "backtrack": False}),
-]
+_LIVE_SETTINGS: dict[type, dict[str, Any]] = {
+    FilterbankTransformer: {"level_window": None, "flux": False},
+    TCNOnsetClassifier: {},
+    PeakPicker: {"rule": "steiner", "smoothing": 0, "interpolate": False, "backtrack": False},
+}
 
 
-def _can_run_live(detector: Any) -> bool:
-    if not isinstance(detector, Pipeline) or len(detector) != len(_LIVE_SETTINGS):
-        return False
-    for (_, stage), (kind, settings) in zip(detector.steps, _LIVE_SETTINGS, strict=True):
-        if not isinstance(stage, kind) or any(getattr(stage, k) != v for k, v in settings.items()):
-            return False
-    return np.ptp(detector[0].fmax) == 0 and detector[2].min_distance in ("auto", 0)
+def _obstacles(detector: Any) -> list[str]:
+    """What keeps a detector from running live."""
+    stages = [stage for _, stage in detector.steps] if isinstance(detector, Pipeline) else []
+    if len(stages) != len(_LIVE_SETTINGS) or not all(map(isinstance, stages, _LIVE_SETTINGS)):
+        return ["it is no pipeline of a filter bank, a TCN and a peak picker"]
+    found = [
+        f"{name}={getattr(stage, name)!r} is not {value!r}"
+        for stage, settings in zip(stages, _LIVE_SETTINGS.values(), strict=True)
+        for name, value in settings.items()
+        if getattr(stage, name) != value
+    ]
+    if np.ptp(stages[0].fmax):
+        found.append("fmax differs between the windows")
+    if stages[2].min_distance not in ("auto", 0):
+        found.append("min_distance is not 0")
+    return found
 
 
 class OnsetStream:
@@ -62,9 +72,10 @@ class OnsetStream:
 
     def __init__(self, detector: Pipeline, sample_rate: float) -> None:
         SAMPLE_RATE.check("sample_rate", sample_rate)
-        if not _can_run_live(detector):
+        detector = unwrap(detector)
+        if obstacles := _obstacles(detector):
             raise ValueError(
-                "This detector needs later audio to place an onset, so it cannot run live. Use "
+                f"This detector cannot run live: {'; '.join(obstacles)}. Pass "
                 "load_pretrained('onsets-causal'), or fit make_tcn_detector(causal=True)."
             )
         self._features, model, peaks = (stage for _, stage in detector.steps)

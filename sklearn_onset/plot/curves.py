@@ -5,6 +5,7 @@ from typing import Any, Self
 import numpy as np
 from sklearn.base import clone
 
+from sklearn_onset.core.base import unwrap
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.metrics.onsets import onset_precision_recall_curve, onset_scores
 from sklearn_onset.onsets.peak_picker import ends_in_picker
@@ -46,6 +47,7 @@ class OnsetCurveDisplay:
         cls, estimator: Any, X: Any, y: Any, *, name: str = "detector", ax: Any = None
     ) -> Self:
         """Sweep the threshold of a fitted pipeline that ends in a :class:`PeakPicker`."""
+        estimator = unwrap(estimator)
         if not ends_in_picker(estimator):
             raise ValueError(
                 "A curve needs a pipeline that ends in a PeakPicker, for its threshold."

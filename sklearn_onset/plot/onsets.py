@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sklearn_onset.core.audio import InBlocks, Recording
+from sklearn_onset.core.base import unwrap
 from sklearn_onset.core.frames import Frames, join
 from sklearn_onset.core.validation import check_recording, check_times
 from sklearn_onset.features.filterbank import FilterbankTransformer
@@ -74,7 +75,7 @@ class OnsetDisplay:
         title: str = "",
     ) -> Self:
         """Plot what a fitted detector finds in one recording, against the times ``y`` if given."""
-        spectrogram = _spectrogram(recording)
+        estimator, spectrogram = unwrap(estimator), _spectrogram(recording)
         if not ends_in_picker(estimator):
             onsets = estimator.predict([recording])[0]
             return cls(spectrogram, onsets, reference=y).plot(ax, title=title)

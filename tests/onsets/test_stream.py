@@ -29,3 +29,8 @@ def test_each_onset_comes_within_the_stated_latency(causal, music):
 def test_a_detector_that_needs_the_future_is_refused():
     with pytest.raises(ValueError, match="cannot run live"):
         OnsetStream(load_pretrained("onsets"), 44100)
+
+
+def test_the_setting_that_needs_the_future_is_named():
+    with pytest.raises(ValueError, match="backtrack=True is not False"):
+        OnsetStream(load_pretrained("onsets-causal").set_params(peaks__backtrack=True), 44100)

@@ -57,3 +57,12 @@ def test_the_piano_roll_has_a_bar_for_each_note(play, tune):
 def test_the_timeline_shows_labels_as_text():
     true, found = so.make_segments([0, 1], [1, 2], ["_a", "$\\x$"]), so.make_segments(0, 2, "_a")
     assert legend(so.SegmentDisplay.from_predictions(true, found).ax_) == ["\\$\\x\\$", "_a"]
+
+
+def test_a_search_and_an_augmented_detector_are_drawn_as_their_pipeline(music):
+    X, y = music[0][:2], music[1][:2]
+    augmented = so.AugmentedDetector(flux_detector(), 1, random_state=0)
+    search = GridSearchCV(augmented, {"noise": [0]}, cv=2).fit(X, y)
+    threshold = search.best_estimator_.estimator_[-1].threshold_
+    assert so.OnsetDisplay.from_estimator(search, X[0]).threshold == threshold
+    assert so.OnsetCurveDisplay.from_estimator(search, X, y).recall.max() > 0.8
