@@ -11,6 +11,8 @@ from benchmarks.common import N_FOLDS, Boeck, cached, load_onsets
 from benchmarks.rendering.pieces import rendered_music
 from sklearn_onset import Audio, AugmentedDetector, load_audio, make_tcn_detector, merge_onsets
 from sklearn_onset.core.audio import DeferredAudio
+from sklearn_onset.core.frames import object_array
+from sklearn_onset.datasets.effects import steady_noise
 
 N_RENDERED = 1000
 
@@ -80,6 +82,17 @@ class TrainingData:
                 pairs.append(_excerpt(path, onsets, max(start, 0), rng.uniform(0.3, 0.9)))
         X, y = zip(*pairs, strict=True)
         return self._get("edges", X, y, 1, cropping=0, mixing=0, reverberation=0.2)
+
+    def noise(self) -> Examples:
+        """Bare noise floors, whose start would else be taken for a note at time 0."""
+        rng = np.random.default_rng(0)
+        X = [
+            Audio(0.003 * steady_noise(round(rng.uniform(0.6, 1.2) * rate), rate, rng), rate)
+            for rate in rng.choice([8000, 16000, 22050, 44100, 44100], 1000).tolist()
+        ]
+        options = {"cropping": 1, "mixing": 0, "reverberation": 0, "tempo": 0, "noise": 0}
+        y = object_array([np.empty(0)] * len(X))
+        return together(self._get("noise", X, y, 0), self._get("noise", X, y, 1, **options))
 
     def piano(self) -> Examples:
         """Seconds 30 to 70 of the MAPS pieces, whose first 30 s are kept for testing."""

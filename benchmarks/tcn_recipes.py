@@ -45,7 +45,7 @@ def _held_out_activations(data: TrainingData, without: int | None) -> Examples:
 
 
 def fold_model(data: TrainingData, fold: int) -> Pipeline:
-    """The default's recipe, shorter, without one fold, ``OTHER_SETS`` and the piano."""
+    """The default's recipe, shorter, without one fold, ``OTHER_SETS``, the piano and bare noise."""
     return _with_threshold(_fold_network(data, fold), _held_out_activations(data, fold), 0.025)
 
 
@@ -60,7 +60,7 @@ def default_model(data: TrainingData) -> Pipeline:
             data.named("beatbox", 8),
         ]
         parts += [data.named("solfege", 1), data.piano(), data.rendered(1), data.edges()]
-        return _fit(data, together(*parts), n_steps=10_000)
+        return _fit(data, together(*parts, data.noise()), n_steps=10_000)
 
     detector = cached(data.cache / "tcn" / "default", fit)
     return _with_threshold(detector, _held_out_activations(data, None), 0.025)
