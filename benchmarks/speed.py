@@ -78,6 +78,16 @@ def draw(points: dict[str, tuple[float, float]], path: Path) -> None:
     figure.savefig(path, dpi=100)
 
 
+def against_madmom(args: Any, path: Path, n_threads: int) -> list[Any]:
+    """The best warm times of ours and madmom's CNN. They take turns, as machines' speed drifts."""
+    turns = [
+        [fastest(run(task, [path] * 4, args.peers, n_threads)) for task in ("onsets", "madmom CNN")]
+        for _ in range(3)
+    ]
+    ours, theirs = np.min(turns, axis=0)
+    return [n_threads, ours, theirs, f"{theirs / ours:.1f}"]
+
+
 def two_jobs(paths: np.ndarray) -> list[Any]:
     """Seconds for a batch of clips with one thread, and with two jobs."""
     import torch
@@ -123,6 +133,10 @@ def main() -> None:
     header = ["Detector", "F, ±25 ms", "F, ±50 ms", "2 min (s)", "Speed over madmom CNN"]
     print_table([*header, "20 min over 2", "Cold (s)", "MB, 2 min", "MB, 20 min"], rows)
     draw(points, Path("docs/images/speed.png"))
+    print_table(
+        ["Threads", "detect_onsets (s)", "madmom CNN (s)", "Speed over madmom CNN"],
+        (against_madmom(args, short, n_threads) for n_threads in (1, 2)),
+    )
     print_table(
         ["Clips", "One thread (s)", "n_jobs=2 (s)", "Speed-up"],
         [two_jobs(boeck.paths[boeck.named("al_")])],

@@ -1,4 +1,4 @@
-"""Timing on one thread: in this process, or in a new one for ours and for the peers alike."""
+"""Timing: in this process, or in a new one for ours and for the peers alike."""
 
 import argparse
 import json
@@ -18,7 +18,6 @@ from benchmarks.peers import TASKS
 from sklearn_onset import load_audio
 from sklearn_onset.io.files import replacing
 
-ONE_THREAD = os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 _MUSIC = {
     "onsets": ("onsets/boeck/al_*.ogg", 44100),
     "piano": ("piano/maps/*.ogg", 44100),
@@ -43,12 +42,13 @@ def parse_arguments(description: str | None) -> argparse.Namespace:
     return parser.parse_args()
 
 
-def run(task: str, paths: Iterable[Path], peers: Any = None) -> list[Step]:
+def run(task: str, paths: Iterable[Path], peers: Any = None, n_threads: int = 1) -> list[Step]:
     """Run a task of ``peers.py`` with the interpreter ``peers``, or else one of ``ours.py``."""
     peer = [peers, "-P", Path(__file__).with_name("peers.py")]
     command = peer if task in TASKS else [sys.executable, "-m", "benchmarks.ours"]
+    env = os.environ | dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], str(n_threads))
     start = time.time()
-    done = subprocess.run([*command, task, *paths], capture_output=True, text=True, env=ONE_THREAD)
+    done = subprocess.run([*command, task, *paths], capture_output=True, text=True, env=env)
     if done.returncode:
         raise RuntimeError(f"{task} failed:\n{done.stderr}")
     steps = (Step(**json.loads(line)) for line in done.stdout.splitlines() if line[:1] == "{")

@@ -24,6 +24,7 @@ from sklearn_onset.features.spectrum import (
 )
 
 _LOWEST_LEVEL = 1e-5
+_GROUP = 32  # bands
 
 
 def band_edges(fmin: float, fmax: float, bands_per_octave: int, bin_width: float) -> FloatArray:
@@ -56,10 +57,17 @@ def local_level(bands: FloatArray, length: float) -> FloatArray:
 @lru_cache(maxsize=32)
 def _analysis(
     seconds: float, sample_rate: float, edges: tuple[float, ...]
-) -> tuple[FloatArray, FloatArray]:
+) -> tuple[FloatArray, list[tuple[slice, slice, FloatArray]]]:
+    """The window, and the filters in groups that leave out most zeros: bins, bands, weights."""
     window = fft_window("hann", seconds, sample_rate)
     filters = triangular_filters(np.array(edges), sample_rate / len(window))
-    return window, filters[: len(window) // 2 + 1]
+    groups = []
+    for first in range(0, filters.shape[1], _GROUP):
+        bands = slice(first, min(first + _GROUP, filters.shape[1]))
+        if len(used := np.flatnonzero(filters[: len(window) // 2 + 1, bands].any(axis=1))):
+            bins = slice(used[0], used[-1] + 1)
+            groups.append((bins, bands, filters[bins, bands].copy()))
+    return window, groups
 
 
 class FilterbankTransformer(AudioTransformer):
@@ -176,11 +184,13 @@ class FilterbankTransformer(AudioTransformer):
                 rate, used = min(OVERSAMPLING * fmax, rate), edges[: np.sum(edges <= fmax)]
             if rate not in versions:
                 versions[rate] = resample(audio.samples, audio.sample_rate, rate)
-            window, filters = _analysis(seconds, rate, tuple(used))
+            window, groups = _analysis(seconds, rate, tuple(used))
             centres = frame_centres(frames, rate, self.frame_rate) - offset
             plane = np.zeros((len(frames), len(edges) - 2), np.float32)
             for rows, spectrum in stft_blocks(versions[rate], centres, window):
-                plane[rows, : filters.shape[1]] = np.abs(spectrum[:, : len(filters)]) @ filters
+                magnitudes = np.abs(spectrum)
+                for bins, bands, weights in groups:
+                    np.matmul(magnitudes[:, bins], weights, out=plane[rows, bands])
             planes.append(plane)
         return planes
 
