@@ -61,4 +61,5 @@ def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text("utf-8")):
         assert (path := page.parent / target).exists()
         if anchor:
-            assert f"#-{anchor}\n" in path.read_text("utf-8").lower().replace(" ", "-")
+            words = re.sub(r"[^\w\s#-]", "", path.read_text("utf-8").lower())
+            assert f"#-{anchor}\n" in words.replace(" ", "-")

@@ -54,6 +54,13 @@ def test_a_steady_noise_floor_has_no_onsets(seed, level):
     assert len(so.detect_onsets((noise, RATE))) == 0
 
 
+@pytest.mark.parametrize("rate", [22050, RATE])
+def test_the_start_of_a_noise_floor_is_no_note(rate):
+    rng = np.random.default_rng(0)
+    X = [(1e-3 * effects.steady_noise(rate, rate, rng), rate) for _ in range(40)]
+    assert sum(map(len, so.load_pretrained().predict(X))) == 0
+
+
 @pytest.mark.parametrize("vibrato", [0.01, 0.03, 0.05])
 def test_a_note_with_vibrato_has_one_onset(vibrato):
     assert so.detect_onsets(after_a_rest(note(vibrato))) == pytest.approx([0.5], abs=0.02)
