@@ -40,13 +40,12 @@ def main() -> None:
         ),
     )
     open_model = load_pretrained("onsets-open")
-    rows = []
+    general, rows = tcn_recipes.default_model(data, other_sets=False), []
     for name in tcn_recipes.OTHER_SETS:
-        scores = [score(model, data.named(name)) for model in models]
-        rows.append(
-            [name, np.mean(scores), min(scores), max(scores), score(open_model, data.named(name))]
-        )
-    print_table(["Set", "Mean of the fold models", "Worst", "Best", "Open model"], rows)
+        first, last, *folds = (score(m, data.named(name)) for m in (general, open_model, *models))
+        rows.append([name, first, np.mean(folds), min(folds), max(folds), last])
+    header = ["Set", "Default's recipe", "Mean of the fold models", "Worst", "Best", "Open model"]
+    print_table(header, rows)
     tests = {
         "open, all clips": (open_model, data.folds_except(None)),
         "open, without fold 0": (open_model, data.folds_except(0)),

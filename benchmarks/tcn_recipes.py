@@ -49,20 +49,20 @@ def fold_model(data: TrainingData, fold: int) -> Pipeline:
     return _with_threshold(_fold_network(data, fold), _held_out_activations(data, fold), 0.025)
 
 
-def default_model(data: TrainingData) -> Pipeline:
+def default_model(data: TrainingData, other_sets: bool = True) -> Pipeline:
     """All data. The small sets get more copies, but not solfege, whose labels come late."""
 
     def fit() -> Pipeline:
-        parts = [data.folds_except(None), data.named("modal"), data.named("beatbox")]
-        parts += [
-            data.folds_except(None, N_COPIES),
-            data.named("modal", 16),
-            data.named("beatbox", 8),
-        ]
-        parts += [data.named("solfege", 1), data.piano(), data.rendered(1), data.edges()]
-        return _fit(data, together(*parts, data.noise()), n_steps=10_000)
+        def named(*sets: tuple[str, int]) -> list[Examples]:
+            return [data.named(*pair) for pair in sets] if other_sets else []
 
-    detector = cached(data.cache / "tcn" / "default", fit)
+        parts = [data.folds_except(None), *named(("modal", 0), ("beatbox", 0))]
+        parts += [data.folds_except(None, N_COPIES)]
+        parts += named(("modal", 16), ("beatbox", 8), ("solfege", 1))
+        parts += [data.piano(), data.rendered(1), data.edges(), data.noise()]
+        return _fit(data, together(*parts), n_steps=10_000)
+
+    detector = cached(data.cache / "tcn" / ("default" if other_sets else "general"), fit)
     return _with_threshold(detector, _held_out_activations(data, None), 0.025)
 
 
