@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -89,15 +90,16 @@ def against_madmom(args: Any, path: Path, n_threads: int) -> list[Any]:
 
 
 def two_jobs(paths: np.ndarray) -> list[Any]:
-    """Seconds for a batch of clips with one thread, and with two jobs."""
+    """Seconds for a batch of clips with one thread and with two jobs: medians of 7 turns."""
     import torch
 
     torch.set_num_threads(1)
-    detector, seconds = so.load_pretrained(), []
-    for n_jobs in (1, 2):
-        detector.set_params(features__n_jobs=n_jobs, model__n_jobs=n_jobs)
-        with threadpool_limits(1):
-            seconds.append(best_time(lambda: detector.predict(paths), 3))
+    detectors = [
+        so.load_pretrained().set_params(features__n_jobs=n, model__n_jobs=n) for n in (1, 2)
+    ]
+    with threadpool_limits(1):
+        turns = [[best_time(partial(d.predict, paths), 1) for d in detectors] for _ in range(7)]
+    seconds = np.median(turns, axis=0)
     return [len(paths), *seconds, f"{seconds[0] / seconds[1]:.2f}"]
 
 

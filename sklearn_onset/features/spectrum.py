@@ -20,7 +20,7 @@ WINDOW_LENGTH = number(at_least=0.002, at_most=10)
 LOG_GAIN = POSITIVE | NONE
 OVERSAMPLING = 2.25  # soxr passes 91% of the band below half the sample rate
 
-_BLOCK_SAMPLES = 2**16  # a block of frames stays in the processor's cache
+_BLOCK_SAMPLES = 2**17  # fits the processor's cache; smaller blocks make jobs wait for the GIL
 
 
 def check_spectrum_size(n_frames: int, n_bins: int) -> None:
