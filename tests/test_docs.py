@@ -59,7 +59,8 @@ def test_the_reference_lists_every_public_name():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\(([\w./-]+)#?([\w-]*)\)", page.read_text("utf-8")):
-        assert (path := page.parent / target).exists()
+        path = page.parent / target
+        assert path.exists()
         if anchor:
             words = re.sub(r"[^\w\s#-]", "", path.read_text("utf-8").lower())
             assert f"#-{anchor}\n" in words.replace(" ", "-")
