@@ -71,7 +71,8 @@ def draw(points: dict[str, tuple[float, float]], path: Path) -> None:
         chosen = {name: xy for name, xy in points.items() if (name in TASKS) == is_peer}
         ax.plot(*zip(*chosen.values(), strict=True), look, markersize=8, label=label)
         for name, xy in chosen.items():
-            ax.annotate(name, xy, (0, -15 if is_peer else 8), "data", "offset points", ha="center")
+            shift = 0, -14 if is_peer or name == "SuperFlux" else 7
+            ax.annotate(name, xy, shift, "data", "offset points", ha="center", size=8)
     ax.set(ylabel="F-measure at ±25 ms", xmargin=0.1, ymargin=0.1)
     ax.set_xticks(ticks := [30, 100, 300, 1000, 3000], ticks)
     ax.grid(color="0.92")
