@@ -13,13 +13,13 @@ from sklearn_onset import Frames, make_piano_transcriber
 from sklearn_onset.core.frames import frames_table
 from sklearn_onset.core.notes import Notes
 
-N_PARTS = 30
+N_PARTS, N_HALL_PARTS = 30, 10
 _CLIPS_PER_PART = 64  # 21 minutes
 
 
 def _render(features: Pipeline, pieces: Entry, pianos: list[Path], seed: int) -> list[tuple]:
-    clips = []
-    for audio, notes in piano_music(pieces.get(), pianos, _CLIPS_PER_PART, seed):
+    clips, halls = [], 0.17 if seed < N_PARTS else 0.65
+    for audio, notes in piano_music(pieces.get(), pianos, _CLIPS_PER_PART, seed, halls):
         frames = features.transform([audio])[0, 0]
         clips.append(
             (frames.values.astype(np.float16), frames.frame_rate, frames.frequencies, notes)
@@ -28,7 +28,7 @@ def _render(features: Pipeline, pieces: Entry, pianos: list[Path], seed: int) ->
 
 
 def training_parts(corpus: Path, cache: Path) -> list[Entry]:
-    """The spectra and notes of the rendered clips, in parts for :func:`load_part`."""
+    """The spectra and notes of the rendered clips, in parts. The last are mostly in halls."""
     scores = sorted((corpus / "piano" / "scores").glob("*.mid"))
     performances = sorted((corpus / "piano" / "midi").glob("*.mid"))[::5]  # they repeat four pieces
     paths = scores + performances
@@ -43,13 +43,13 @@ def training_parts(corpus: Path, cache: Path) -> list[Entry]:
             settings=[features, pianos, seed],
             inputs=[pieces],
         )
-        for seed in range(N_PARTS)
+        for seed in range(N_PARTS + N_HALL_PARTS)
     ]
 
 
-def load_part(part: Entry) -> tuple[np.ndarray, list[Notes]]:
+def load_parts(*parts: Entry) -> tuple[np.ndarray, list[Notes]]:
     """``X`` and ``y`` for a ``KeyNetwork``."""
-    clips = part.get()
+    clips = [clip for part in parts for clip in part.get()]
     X = frames_table(
         [Frames(values, frame_rate, frequencies=frequencies)]
         for values, frame_rate, frequencies, _ in clips

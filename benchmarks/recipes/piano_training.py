@@ -1,4 +1,4 @@
-"""Training the shipped piano network on two processes, in short rounds that can be resumed.
+"""Training the shipped piano network: in short rounds that can be resumed, and then on all at once.
 
 In each round, two copies of the network learn from different parts of the music, and their weights
 are averaged. On a processor, that uses two cores far better than two threads do.
@@ -13,15 +13,16 @@ from sklearn.base import clone
 
 from benchmarks.cache import Entry
 from benchmarks.common import has_bfloat16
-from benchmarks.recipes.piano_data import load_part, training_parts
+from benchmarks.recipes.piano_data import N_PARTS, load_parts, training_parts
 from sklearn_onset import KeyNetwork
 
 _N_COPIES = 2
 _STEPS_PER_ROUND = 250
+_LAST = {"n_steps": 7000, "batch_size": 4, "learning_rate": 0.005}
 
 
 def _fit(model: KeyNetwork, part: Entry) -> KeyNetwork:
-    return model.fit(*load_part(part))
+    return model.fit(*load_parts(part))
 
 
 def _round(model: KeyNetwork, parts: list[Entry], before: Entry | None) -> KeyNetwork:
@@ -43,7 +44,19 @@ def training_rounds(corpus: Path, cache: Path, learning_rates: list[float]) -> l
     )
     for number, rate in enumerate(learning_rates):
         model = clone(model).set_params(learning_rate=rate, random_state=number)
-        own = [parts[(_N_COPIES * number + i) % len(parts)] for i in range(_N_COPIES)]
+        own = [parts[(_N_COPIES * number + i) % N_PARTS] for i in range(_N_COPIES)]
         compute = partial(_round, model, own, rounds[-1] if rounds else None)
         rounds.append(Entry(cache / "piano" / f"round-{number}", compute, model, own + rounds[-1:]))
     return rounds
+
+
+def finished_network(corpus: Path, cache: Path, last_round: Entry) -> Entry:
+    """The network after it has gone on with all parts, which adds those in halls."""
+    parts = training_parts(corpus, cache)
+    model = KeyNetwork(context="long", mixed_precision=has_bfloat16(), random_state=0, **_LAST)
+
+    def fit() -> KeyNetwork:
+        start = clone(model).set_params(initial_weights=last_round.get().weights_)
+        return start.fit(*load_parts(*parts))
+
+    return Entry(cache / "piano" / "finished", fit, model, [last_round, *parts])

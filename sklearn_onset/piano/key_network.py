@@ -12,11 +12,12 @@ from sklearn_onset.core.frames import Frames, frames_table, join
 from sklearn_onset.core.notes import LOWEST_KEY, N_KEYS, Notes, check_piano_notes, midi_to_hz
 from sklearn_onset.core.output import CellsMixin
 from sklearn_onset.core.parallel import map_recordings
-from sklearn_onset.core.parameters import COUNT, Rule, one_of
+from sklearn_onset.core.parameters import BOOLEAN, COUNT, Rule, one_of
 from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.core.validation import check_frames
 from sklearn_onset.models.networks.base import TRAINING_RULES, NetworkEstimator, network_of
 from sklearn_onset.models.networks.timeline import Timeline
+from sklearn_onset.piano.note_ends import THREE_CELLS, chance_to_go_on, still_sounding
 from sklearn_onset.piano.spectrum import BINS_PER_KEY
 
 
@@ -74,8 +75,7 @@ class KeyNetwork(CellsMixin, NetworkEstimator):
 
     It takes the constant-Q spectrum of :func:`make_piano_transcriber`, and learns from notes.
     ``transform`` gives three cells of 88 columns: the probability that a key is struck, that it
-    sounds, and its velocity over 127. With the long context, a fourth cell holds the probability
-    that a note ends in a frame, given that it has sounded until then.
+    sounds, and its velocity over 127.
 
     Parameters
     ----------
@@ -85,6 +85,10 @@ class KeyNetwork(CellsMixin, NetworkEstimator):
         The short network hears 9 frames to either side, which are 0.18 s. The long one, which is
         that of the shipped model, hears 1.4 s and finds far better offsets. ``initial_weights``
         bring their own context, which overrides this.
+    ending_cell : bool, default=True
+        The long network also gives the probability that a note ends in a frame, if it has sounded
+        until then. By default this is a fourth cell. With False, as in the shipped model, the
+        second cell falls by that share in each frame after a stroke, and there are three.
     n_steps : int, default=1000
         Gradient steps.
     batch_size : int, default=4
@@ -125,6 +129,7 @@ class KeyNetwork(CellsMixin, NetworkEstimator):
     _rules: ClassVar[dict[str, Rule]] = {
         "n_channels": COUNT,
         "context": one_of(*_DESIGNS),
+        "ending_cell": BOOLEAN,
         **TRAINING_RULES,
     }
 
@@ -133,6 +138,7 @@ class KeyNetwork(CellsMixin, NetworkEstimator):
         n_channels: int = 32,
         *,
         context: str = "short",
+        ending_cell: bool = True,
         n_steps: int = 1000,
         batch_size: int = 4,
         learning_rate: float = 0.008,
@@ -144,6 +150,7 @@ class KeyNetwork(CellsMixin, NetworkEstimator):
     ) -> None:
         self.n_channels = n_channels
         self.context = context
+        self.ending_cell = ending_cell
         self.n_steps = n_steps
         self.batch_size = batch_size
         self.learning_rate = learning_rate
@@ -196,7 +203,7 @@ class KeyNetwork(CellsMixin, NetworkEstimator):
         return self.set_params(learning_rate=0.001, weight_decay=0, mixed_precision=False)
 
     def _n_columns_out(self, input_features: Any) -> int:
-        return self._design().n_outputs
+        return self._design().n_outputs if self.ending_cell else 3
 
     def _context_to_fit(self) -> str:
         return self.context if self.initial_weights is None else _context_of(self.initial_weights)
@@ -208,7 +215,10 @@ class KeyNetwork(CellsMixin, NetworkEstimator):
     def _activate(self, row: ObjectArray) -> list[Frames]:
         frames, design = _spectrum(row), self._design()
         values = network_of(self).activation([frames.values], design.context, design.chunk)
-        return [frames.with_values(part) for part in np.hsplit(values, design.n_outputs)]
+        struck, sounding, velocity, *ending = np.hsplit(values, design.n_outputs)
+        if ending and not self.ending_cell:
+            sounding = still_sounding(struck, chance_to_go_on(sounding, ending.pop(), THREE_CELLS))
+        return [frames.with_values(part) for part in (struck, sounding, velocity, *ending)]
 
     def _module(self) -> Any:
         return self._build(_context_of(self.weights_))

@@ -6,15 +6,33 @@ as they strike another, and they play many short notes. The weights of both were
 recordings.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from sklearn_onset.core.types import FloatArray
 
 _SHARE, _SLACK = 0.2, 0.05  # an end is right within a share of the length, or else some seconds
 _SHORTEST, _SHORT, _LONGEST = 0.06, 0.2, 30  # seconds
+_HELD = (0.35, 0.7)  # seconds, between which a note comes to count as held
 _BREVITY = 3.5  # the power of its length by which a note below _SHORT is more likely
-_WEIGHT_ALONE, _WEIGHT_AT_STROKE = 0.25, 1.5  # of the hazard
-_SILENCE_WEIGHT = 0.2
+_TINY = 1e-12
+
+
+class EndRule(NamedTuple):
+    """How much each sign of an end counts."""
+
+    ending_power: float  # below 1, it raises the faint endings of a real piano
+    silence_weight: float
+    weight_alone: float  # of the hazard
+    weight_at_stroke: float
+    weight_plain: float  # the least for an end that is beyond doubt
+    held_share: float  # takes the place of _SHARE for held notes
+    near_best: float  # lengths that are right this nearly as often as the best count as its equals
+
+
+THREE_CELLS = EndRule(0.8, 0.05, 0.1, 1, 0.35, 0.3, 0.99)
+FOUR_CELLS = EndRule(1, 0.2, 0.25, 1.5, 0, _SHARE, 1)  # stored models depend on these
 
 
 def first_silences(sounding: FloatArray, starts: FloatArray) -> FloatArray:
@@ -23,13 +41,24 @@ def first_silences(sounding: FloatArray, starts: FloatArray) -> FloatArray:
     return silent[np.searchsorted(silent, starts.round() + 2)] - 1
 
 
-def chance_to_last(sounding: FloatArray, ending: FloatArray, any_stroke: FloatArray) -> FloatArray:
+def chance_to_go_on(sounding: FloatArray, ending: FloatArray, rule: EndRule) -> FloatArray:
     """The probability that a key's note outlasts each frame, if it has reached it."""
-    weights = _WEIGHT_ALONE + (_WEIGHT_AT_STROKE - _WEIGHT_ALONE) * any_stroke
-    return ((1 - ending) * (1 - _SILENCE_WEIGHT * (1 - sounding) ** 2)) ** weights
+    return (1 - ending**rule.ending_power) * (1 - rule.silence_weight * (1 - sounding) ** 2)
 
 
-def likeliest_length(lasts: FloatArray, frame_rate: float) -> int:
+def still_sounding(struck: FloatArray, going_on: FloatArray) -> FloatArray:
+    """The probability that the likeliest earlier stroke has lasted until each frame."""
+    fall = np.log(going_on.clip(min=_TINY)).cumsum(axis=0, dtype=float)
+    strokes = np.maximum.accumulate(np.log(struck.clip(min=_TINY)) - fall, axis=0)
+    return np.exp((strokes + fall).astype(np.float32))
+
+
+def falls_of(sounding: FloatArray) -> FloatArray:
+    """The chance to go on that is implied by how a probability of sounding falls."""
+    return np.r_[1, ((sounding[1:] + _TINY) / (sounding[:-1] + _TINY)).clip(max=1)]
+
+
+def likeliest_length(lasts: FloatArray, frame_rate: float, rule: EndRule) -> int:
     """The length in frames that is most likely to be about right.
 
     ``lasts`` is the chance to last for the frames after the onset. A note that outlasts them all
@@ -41,18 +70,32 @@ def likeliest_length(lasts: FloatArray, frame_rate: float) -> int:
     survival = np.concatenate([[1], np.cumprod(lasts), [0]])
     odds = (survival[:-1] - survival[1:]) / np.minimum(lengths / frame_rate, _SHORT) ** _BREVITY
     up_to, edges = np.concatenate([[0], odds.cumsum()]), np.arange(len(survival)) + 0.5
-    shortest = np.minimum(lengths / (1 + _SHARE), lengths - _SLACK * frame_rate)
-    longest = np.maximum(lengths / (1 - _SHARE), lengths + _SLACK * frame_rate)
-    about_right = np.interp(longest, edges, up_to) - np.interp(shortest, edges, up_to)
-    return int(lengths[np.argmax(about_right + 0.1 * odds)])  # of near equals, the likeliest
+
+    def merit(share: FloatArray) -> FloatArray:
+        shortest = np.minimum(lengths / (1 + share), lengths - _SLACK * frame_rate)
+        longest = np.maximum(lengths / (1 - share), lengths + _SLACK * frame_rate)
+        return np.interp(longest, edges, up_to) - np.interp(shortest, edges, up_to) + 0.1 * odds
+
+    # When the end is plain to hear, many lengths are about right. Take the one nearest to it.
+    share = np.interp(lengths / frame_rate, _HELD, (_SHARE, rule.held_share))
+    roughly = merit(share)
+    return int(lengths[np.argmax(merit(share / 2) * (roughly >= rule.near_best * roughly.max()))])
 
 
-def likeliest_ends(lasts: FloatArray, starts: FloatArray, frame_rate: float) -> FloatArray:
+def likeliest_ends(
+    going_on: FloatArray,
+    any_stroke: FloatArray,
+    starts: FloatArray,
+    frame_rate: float,
+    rule: EndRule,
+) -> FloatArray:
     """For each start, the frame up to the next start at which its note most likely ends."""
+    weights = np.interp(any_stroke, (0, 1), (rule.weight_alone, rule.weight_at_stroke))
+    lasts = going_on ** np.maximum(weights, rule.weight_plain * (1 - going_on) ** 2)
     firsts = starts.round().astype(int)
     limits = np.minimum(np.r_[firsts[1:], len(lasts) - 1], firsts + round(_LONGEST * frame_rate))
     lengths = [
-        likeliest_length(lasts[first + 1 : limit], frame_rate)
+        likeliest_length(lasts[first + 1 : limit], frame_rate, rule)
         for first, limit in zip(firsts, limits, strict=False)
     ]
     return firsts + np.array(lengths, dtype=float)

@@ -13,9 +13,10 @@ from sklearn_onset.core.parallel import map_recordings
 from sklearn_onset.core.parameters import BOOLEAN, Rule
 from sklearn_onset.core.types import FloatArray, ObjectArray
 from sklearn_onset.core.validation import check_frames
+from sklearn_onset.piano import note_ends
 from sklearn_onset.piano.base import WEAKEST, Candidates, NoteEstimator
 from sklearn_onset.piano.dynamics import even_velocities
-from sklearn_onset.piano.note_ends import chance_to_last, first_silences, likeliest_ends
+from sklearn_onset.piano.note_ends import FOUR_CELLS, THREE_CELLS
 
 _THRESHOLDS = np.linspace(0.1, 0.9, 33)
 _FASTEST_REPEAT = 0.055  # seconds
@@ -32,7 +33,9 @@ def _find_starts(
     return starts[kept], heights[kept]
 
 
-def pick_notes(row: ObjectArray, threshold: float, even_keys: bool = False) -> Candidates:
+def pick_notes(
+    row: ObjectArray, threshold: float, even_keys: bool = False, likeliest_ends: bool = False
+) -> Candidates:
     """A note for each peak of a key's onset curve, until it ends or is struck again."""
     if [cell.n_features for cell in row] not in ([N_KEYS] * 3, [N_KEYS] * 4):
         raise ValueError(
@@ -43,10 +46,13 @@ def pick_notes(row: ObjectArray, threshold: float, even_keys: bool = False) -> C
     for key in np.flatnonzero(struck.max(axis=0) > threshold):
         starts, heights = _find_starts(struck[:, key], threshold, rate)
         if ending:
-            lasts = chance_to_last(sounding[:, key], ending[0][:, key], any_stroke)
-            stops = likeliest_ends(lasts, starts, rate)
+            going_on = note_ends.chance_to_go_on(sounding[:, key], ending[0][:, key], FOUR_CELLS)
+            stops = note_ends.likeliest_ends(going_on, any_stroke, starts, rate, FOUR_CELLS)
+        elif likeliest_ends:
+            going_on = note_ends.falls_of(sounding[:, key])
+            stops = note_ends.likeliest_ends(going_on, any_stroke, starts, rate, THREE_CELLS)
         else:
-            stops = first_silences(sounding[:, key], starts)
+            stops = note_ends.first_silences(sounding[:, key], starts)
         stops = np.maximum(stops, starts + _SHORTEST_NOTE * rate)
         stops = np.minimum(stops, np.r_[starts[1:], row[0].duration * rate][: len(starts)])
         levels = 127 * velocity[starts.round().astype(int), key]
@@ -62,10 +68,6 @@ def pick_notes(row: ObjectArray, threshold: float, even_keys: bool = False) -> C
 class NotePicker(NoteEstimator):
     """Turn the activations of a :class:`KeyNetwork` into notes with offsets and velocities.
 
-    With three cells, a note ends when its key stops sounding. With the fourth, it gets the length
-    that is most likely to be right within 20%, or within 50 ms. Ends at which another key is
-    struck are favoured, and so are short notes.
-
     Parameters
     ----------
     threshold : float or "auto", default="auto"
@@ -77,6 +79,11 @@ class NotePicker(NoteEstimator):
         Correct the velocities of keys that sound louder or softer than their neighbours throughout
         a recording, and draw each velocity towards those of the notes around it. This removes much
         of what the piano and the room add, and also softens accents, by up to 6 of 127.
+    likeliest_ends : bool, default=False
+        Give each note the length that is most likely to be about right, from the way in which its
+        sounding falls. Ends at which another key is struck are favoured, and so are short notes. A
+        fourth cell, of endings, is always read in such a way. Otherwise a note ends when its key
+        stops sounding.
     n_jobs : int, optional
         Number of recordings to work on at once.
 
@@ -95,7 +102,7 @@ class NotePicker(NoteEstimator):
     [(0.2, 0.6, 60, 100)]
     """
 
-    _rules: ClassVar[dict[str, Rule]] = {"even_keys": BOOLEAN}
+    _rules: ClassVar[dict[str, Rule]] = {"even_keys": BOOLEAN, "likeliest_ends": BOOLEAN}
 
     def __init__(
         self,
@@ -103,11 +110,13 @@ class NotePicker(NoteEstimator):
         tolerance: float = 0.05,
         *,
         even_keys: bool = False,
+        likeliest_ends: bool = False,
         n_jobs: int | None = None,
     ) -> None:
         self.threshold = threshold
         self.tolerance = tolerance
         self.even_keys = even_keys
+        self.likeliest_ends = likeliest_ends
         self.n_jobs = n_jobs
 
     def fit(self, X: Any, y: Any = None) -> Self:
@@ -125,7 +134,12 @@ class NotePicker(NoteEstimator):
         """Return an object array with the notes of each recording."""
         self._check_parameters()
         check_is_fitted(self)
-        pick = partial(pick_notes, threshold=self._threshold(), even_keys=self.even_keys)
+        pick = partial(
+            pick_notes,
+            threshold=self._threshold(),
+            even_keys=self.even_keys,
+            likeliest_ends=self.likeliest_ends,
+        )
         return object_array(
             notes for notes, _ in map_recordings(pick, check_frames(X), self.n_jobs)
         )

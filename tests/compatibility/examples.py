@@ -78,6 +78,9 @@ def examples():
     piano["keys-long"] = clone(keys).set_params(
         features__cqt__tuning="auto", model__context="long", notes__even_keys=True
     )
+    piano["keys-three-cells"] = clone(piano["keys-long"]).set_params(
+        model__ending_cell=False, notes__likeliest_ends=True
+    )
     groups = (onsets, ONSETS), (piano, NOTES), ({"vocals": vocals}, SEGMENTS)
     return {name: (model, y) for group, y in groups for name, model in group.items()}
 

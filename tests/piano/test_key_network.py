@@ -31,6 +31,7 @@ def test_a_velocity_error_that_all_notes_share_costs_less():
 @pytest.mark.parametrize("n_frames", [1, 2, 1001, 1150])
 def test_the_long_network_gives_in_stretches_what_torch_gives_at_once(spectra, n_frames):
     model, frames = so.load_pretrained("piano")["model"], spectra[0, 0]
+    model.set_params(ending_cell=True)
     values = np.resize(frames.values, (n_frames, frames.n_features))
     cells = model.transform([[so.Frames(values, 50, frequencies=frames.frequencies)]])[0]
     module = set_weights(LongKeyNet(model.n_channels, context=200), model.weights_).eval()
@@ -46,3 +47,14 @@ def test_initial_weights_bring_their_own_context(spectra, tune, first, then, n_c
     model.set_params(context=then, initial_weights=model.weights_).fit(spectra, [tune])
     assert model.transform(spectra).shape == (1, n_cells)
     assert len(model.get_feature_names_out()) == n_cells
+
+
+def test_the_shipped_model_gives_three_cells_that_hold_the_ends_of_its_notes(play, tune):
+    X, three = [play(tune, 4)], so.load_pretrained("piano")
+    struck, sounding, _ = three[:-1].transform(X)[0]
+    for onset, offset, pitch, _ in tune.tolist():
+        curve = sounding.values[:, pitch - 21]
+        assert curve[round(50 * onset) + 3] > 0.5 > curve[round(50 * offset) + 6 :][:3].min()
+    assert struck.n_features == 88
+    assert len(three["model"].get_feature_names_out()) == 3
+    assert so.note_f_measure([tune], three.predict(X), offsets=True) > 0.9

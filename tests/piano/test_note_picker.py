@@ -58,3 +58,10 @@ def test_a_key_that_is_always_too_loud_is_evened_out_and_a_crescendo_kept():
 
 def test_silence_has_no_notes_to_even_out():
     assert len(pick(np.zeros((4, 10, 88)), even_keys=True)) == 0
+
+
+def test_the_likeliest_end_is_where_the_sounding_falls_by_the_largest_share():
+    values = cells(so.make_notes(1, 2.98, 60))[:3]
+    values[1, 50:150, 39] = np.geomspace(1, 0.4, 100)
+    assert pick(values)["offset"] == pytest.approx([2.48], abs=0.03)
+    assert pick(values, likeliest_ends=True)["offset"] == pytest.approx([3])

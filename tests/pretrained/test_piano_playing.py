@@ -39,7 +39,7 @@ def test_a_hall_costs_few_notes(play, tune, seconds):
     n = round(seconds * rate)
     tail = np.random.default_rng(1).normal(size=n) * np.geomspace(1, 1e-3, n)
     wet = fftconvolve(samples, np.r_[1, np.zeros(400), tail / np.linalg.norm(tail)])
-    assert so.note_f_measure([tune], [so.transcribe_piano((wet, rate))]) >= 0.9
+    assert so.note_f_measure([tune], [so.transcribe_piano((wet, rate))]) >= 0.95
 
 
 @pytest.mark.parametrize(("key", "per_second"), [(41, 11), (62, 12), (81, 5), (93, 8)])
@@ -53,7 +53,7 @@ def test_each_stroke_of_a_repeated_key_is_one_note(play, key, per_second):
 @pytest.mark.parametrize("keys", [range(21, 33), range(97, 109)], ids=["lowest", "highest"])
 def test_the_keys_at_the_ends_of_the_keyboard_are_found(play, keys):
     played = one_after_another(keys, 0.7)
-    assert so.note_f_measure([played], [transcribed(play, played)]) > 0.75
+    assert so.note_f_measure([played], [transcribed(play, played)]) >= 0.9
 
 
 @pytest.mark.parametrize("mains", [50, 60])
@@ -77,7 +77,7 @@ def test_a_crescendo_and_an_accent_come_out_so(play):
     played = one_after_another([60, 62, 64, 65, 67] * 3, 0.3, velocities)
     found = transcribed(play, played)["velocity"]
     assert np.corrcoef(velocities, found)[0, 1] > 0.9
-    assert found[4] > max(found[3], found[5])
+    assert found[4] > max(found[3], found[5]) + 3
 
 
 def test_held_notes_of_a_real_piano_keep_their_lengths(disklavier):

@@ -19,7 +19,9 @@ _MODELLED_SHARE = 0.2
 _LEAD_IN = 1.0  # seconds that are cut from the start of some clips, so that strings already ring
 
 
-def _take(sound: np.ndarray, notes: Notes, rng: np.random.Generator) -> tuple[Audio, Notes]:
+def _take(
+    sound: np.ndarray, notes: Notes, halls: float, rng: np.random.Generator
+) -> tuple[Audio, Notes]:
     """One recording of a sound, a little out of tune."""
     start = _LEAD_IN * (rng.random() < 0.25)
     notes = notes[notes["onset"] >= start]
@@ -27,11 +29,11 @@ def _take(sound: np.ndarray, notes: Notes, rng: np.random.Generator) -> tuple[Au
     speed = 2 ** (rng.uniform(-1, 1) * (0.1 if rng.random() < 0.85 else 0.3) / 12)
     for field in ("onset", "offset"):
         notes[field] = (notes[field] - start) / speed
-    return Audio(record(sound, rng)[round(start * RATE) :], RATE * speed), notes
+    return Audio(record(sound, halls, rng)[round(start * RATE) :], RATE * speed), notes
 
 
 def piano_music(
-    pieces: Sequence[Playing], pianos: Sequence[Path], n_clips: int, seed: int
+    pieces: Sequence[Playing], pianos: Sequence[Path], n_clips: int, seed: int, halls: float
 ) -> Iterator[tuple[Audio, Notes]]:
     """Yield clips of ``pieces`` and of random music, on the recorded notes in ``pianos``."""
     rng = np.random.default_rng(seed)
@@ -43,4 +45,4 @@ def piano_music(
         if rng.random() < 0.01:  # nothing but the noise of the room
             playing = Playing(playing.keys[:0], playing.pedal[:0])
         sound = piano.play(playing, DURATION)
-        yield from (_take(sound, playing.notes(), rng) for _ in range(_TAKES))
+        yield from (_take(sound, playing.notes(), halls, rng) for _ in range(_TAKES))

@@ -66,11 +66,11 @@ def coded(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return soundfile.read(file, dtype="float32")[0]
 
 
-def record(mix: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Record the sound of the strings, anywhere from a dry studio to a phone in a hall."""
+def record(mix: np.ndarray, halls: float, rng: np.random.Generator) -> np.ndarray:
+    """Record the strings anywhere from a dry studio to a hall, with the probability ``halls``."""
     response = soundboard_response(rng)
     if (place := rng.random()) < 0.8:
-        room = hall_response(rng) if place < 0.17 else effects.room_response(RATE, rng)
+        room = hall_response(rng) if place < halls else effects.room_response(RATE, rng)
         response = signal.fftconvolve(response, room)
     n_fft = scipy.fft.next_fast_len(len(mix) + len(response), real=True)
     frequencies = scipy.fft.rfftfreq(n_fft, 1 / RATE)
