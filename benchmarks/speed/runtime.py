@@ -54,6 +54,18 @@ def peers(args: Any) -> None:
     print_table([*header, "Speed over librosa", "Speed over madmom CNN"], rows)
 
 
+def piano(args: Any) -> None:
+    """The best warm time on two threads, with the estimate of the tuning. They take turns."""
+    paths, n_runs = [music_file(args, "piano", 2)], {"piano": 6, "basic-pitch": 3}
+    turns = [
+        [fastest(run(task, paths * n, args.peers, 2)) for task, n in n_runs.items()]
+        for _ in range(2)
+    ]
+    ours, theirs = np.min(turns, axis=0)
+    header = ["transcribe_piano (s)", "basic-pitch (s)", "Speed over basic-pitch"]
+    print_table(header, [[ours, theirs, f"{theirs / ours:.2f}"]])
+
+
 def functions(args: Any) -> None:
     """Two minutes on two threads: the median of five warm runs."""
 
@@ -128,7 +140,7 @@ def export(args: Any) -> None:
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (peers, functions, stream, command, export)}
+    tables = {table.__name__: table for table in (peers, piano, functions, stream, command, export)}
     parser = make_speed_parser(__doc__)
     parser.add_argument("earlier", type=Path, help="a checkout of 59876f8, which predicts on torch")
     parser.add_argument("--only", nargs="+", choices=tables, help="the tables to measure")
