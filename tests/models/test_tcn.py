@@ -4,6 +4,7 @@ import torch
 
 from sklearn_onset import SliceClassifier, TCNOnsetClassifier
 from sklearn_onset.models.networks.timeline import mask_bands
+from sklearn_onset.models.tcn.module import BandBlock
 
 X = np.random.default_rng(0).normal(size=(2500, 9))
 
@@ -71,3 +72,13 @@ def test_masking_hides_one_run_of_at_most_the_given_share():
 def test_the_options_of_a_batch_reach_the_training(changes):
     plain, changed = (m.fit(X, X[:, 0] > 0).loss_curve_ for m in (small(), small(**changes)))
     assert (plain != changed).all()
+
+
+@pytest.mark.parametrize("causal", [False, True])
+@pytest.mark.parametrize(("dilation", "n_frames"), [(1, 9), (2, 9), (3, 7), (3, 20), (3, 21)])
+def test_a_band_layer_computes_the_same_while_it_trains(causal, dilation, n_frames):
+    layer = BandBlock(4, dilation, causal)
+    x = torch.randn(
+        2, 4, n_frames, 5, generator=torch.Generator().manual_seed(0), requires_grad=True
+    )
+    torch.testing.assert_close(layer.train()(x), layer.eval()(x))

@@ -18,7 +18,20 @@ class BandBlock(nn.Module):
 
     def forward(self, x: torch.Tensor) -> torch.Tensor:
         d = self.dilation
-        return (x[:, :, 2 * d :] if self.causal else x[:, :, d:-d]) + self.convolve(x).relu_()
+        change = self._by_phases(x) if self.training and x.requires_grad else self.convolve(x)
+        return (x[:, :, 2 * d :] if self.causal else x[:, :, d:-d]) + change.relu()
+
+    def _by_phases(self, x: torch.Tensor) -> torch.Tensor:
+        """The same convolution, as a plain one on each series of frames ``dilation`` apart.
+
+        Without AVX-512, torch takes three times as long for the gradient of a dilated one.
+        """
+        d, n_frames, layer = self.dilation, x.shape[2], self.convolve
+        rows = nn.functional.pad(x.permute(0, 2, 3, 1), (0, 0, 0, 0, 0, -n_frames % d))
+        phases = rows.unflatten(1, (-1, d)).transpose(1, 2).flatten(0, 1).permute(0, 3, 1, 2)
+        phases = nn.functional.conv2d(phases, layer.weight, layer.bias, padding=(0, 1))
+        rows = phases.permute(0, 2, 3, 1).unflatten(0, (-1, d)).transpose(1, 2).flatten(1, 2)
+        return rows[:, : n_frames - 2 * d].permute(0, 3, 1, 2)
 
 
 class DilatedBlock(nn.Module):
