@@ -157,7 +157,7 @@ export const ACTIONS = {
     always: true,
   },
   detectorOnly: {
-    text: "Start from the detector's onsets",
+    text: "Take the detector's onsets",
     keys: ["Shift+D"],
     run: ({ take }) => take.edit(DETECTOR_ONLY),
   },

@@ -36,6 +36,12 @@ function label(context, text, x, y, colour = INK.text) {
   context.fillText(text, x, y);
 }
 
+/** A bar on whole pixels. Without a graphics card, one path with thousands of edges is far slower. */
+function column(context, x, width, top, height) {
+  const [left, y] = [Math.floor(x), Math.round(top)];
+  context.fillRect(left, y, Math.ceil(x + width) - left, Math.max(Math.round(top + height) - y, 1));
+}
+
 /** The tiles in view, each with its first frame's time and the seconds of a column. */
 function visibleTiles({ media, format }, view) {
   const framesPerPixel = (view.span * format.frameRate) / view.width;
@@ -103,12 +109,10 @@ function drawWaveform(context, take, view, tiles) {
     ...tiles.flatMap(({ low, high }) => [-Math.min(...low), Math.max(...high)]),
   );
   const [middle, scale] = [top + height / 2, (0.45 * height) / peak];
-  context.beginPath();
-  for (const [x, width, low, high] of waveformColumns(take, view, tiles)) {
-    context.rect(x, middle - high * scale, width, Math.max((high - low) * scale, 1));
-  }
   context.fillStyle = INK.wave;
-  context.fill();
+  for (const [x, width, low, high] of waveformColumns(take, view, tiles)) {
+    column(context, x, width, middle - high * scale, (high - low) * scale);
+  }
   label(context, `${(20 * Math.log10(peak)).toFixed(0)} dB`, 4, top + 18);
 }
 
@@ -121,17 +125,22 @@ export function thresholdY(take, view, threshold = take.threshold) {
 function drawActivation(context, take, view, tiles) {
   const [top, height] = view.lanes.activation;
   if (!take.format.hasThreshold || !tiles.length) return;
-  context.beginPath();
-  context.moveTo(view.x(tiles[0].start), top + height);
-  let x;
-  for (const { activation, start, step } of tiles) {
-    activation.forEach((value, i) =>
-      context.lineTo((x = view.x(start + i * step)), top + height * (1 - value)),
-    );
-  }
-  context.lineTo(x, top + height);
+  const width = view.x(view.start + tiles[0].step);
+  const points = tiles
+    .flatMap(({ activation, start, step }) =>
+      Array.from(activation, (value, i) => [view.x(start + i * step), top + height * (1 - value)]),
+    )
+    .filter(([x]) => x > -2 * width && x < view.width + 2 * width);
   context.fillStyle = INK.wave;
-  context.fill();
+  if (width <= 1) {
+    for (const [x, y] of points) column(context, x, width, y, top + height - y);
+  } else if (points.length) {
+    context.beginPath();
+    context.moveTo(points[0][0], top + height);
+    for (const point of points) context.lineTo(...point);
+    context.lineTo(points.at(-1)[0], top + height);
+    context.fill();
+  }
   const y = thresholdY(take, view);
   fill(context, INK.selected, 0.9, 0, y, view.width, 1);
   label(context, "threshold", 4, y - 8, INK.selected);
