@@ -35,6 +35,7 @@ class Workspace:
         self._first_detector = detector
         self._open: dict[str, Analysis] = {}
         self._doubts: dict[tuple[str, Candidates, tuple[int, int]], float | str] = {}
+        self._labels: dict[Take, dict[str, Any]] = {}
         self._workers: list[threading.Thread] = []
         self._lock, self._closed = threading.Lock(), threading.Event()
 
@@ -88,7 +89,7 @@ class Workspace:
     def _entry(self, key: str, take: Take) -> dict[str, Any]:
         entry: dict[str, Any] = {"key": key, "name": take.name}
         try:
-            saved = take.saved()
+            saved = self._saved(take)
             doubt = self._doubts.get((key, self.candidates, file_version(take.path)))
             entry |= {
                 "annotated": saved["annotation"] is not None,
@@ -101,6 +102,12 @@ class Workspace:
         if "error" in entry:
             entry["error"] = entry["error"].replace(f"{self.library.folder}{os.sep}", "")
         return entry
+
+    def _saved(self, take: Take) -> dict[str, Any]:
+        """The page asks for the list every second, so only labels that have changed are parsed."""
+        if take not in self._labels or self._labels[take]["stamp"] != take.stamp():
+            self._labels[take] = take.saved()
+        return self._labels[take]
 
     def _rate_all(self) -> None:
         with thread_limit(1):  # the open recording comes first

@@ -112,6 +112,18 @@ def test_the_first_view_comes_before_the_rest_is_analysed(serve, tmp_path, monke
     assert len(tile) == 512 * (len(opened["frequencies"]) + 3)
 
 
+def test_the_list_follows_labels_that_break_and_are_mended_on_disk(client, takes):
+    def has_error():
+        listed = {take["name"]: take for take in client.json("/api/overview")["takes"]}
+        return "error" in listed["take2.wav"]
+
+    assert not has_error()
+    (takes / "take2.onsets").write_text("0.5\nsoon\n1.5\n")
+    assert has_error()
+    (takes / "take2.onsets").write_text("0.5\n1.5\n")
+    assert not has_error()
+
+
 def test_a_save_keeps_the_format_and_the_original(client, takes):
     (takes / "take0.csv").write_text("onset\n1.0\n")
     assert client.save("take0.wav", [2, 0.5]).status == client.save("take1.wav", []).status == 200
