@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import scipy.signal
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from benchmarks.cache import Entry
 from benchmarks.recipes import vocal_effects as fx
+from benchmarks.recipes.rendering.piano_recording import hall_response
+from benchmarks.recipes.rendering.sound_fonts import wander
 from benchmarks.recipes.vocal_encoder import RATE
 from benchmarks.recipes.vocal_remixes import N_FRAMES, SECONDS, Record, Remixer
 from benchmarks.recipes.vocal_sources import COMMON, Source, is_sounding
@@ -20,7 +22,7 @@ from sklearn_onset.core.audio import resample, rms
 from sklearn_onset.datasets import effects
 from sklearn_onset.datasets.stretching import stretch
 
-_N_BATCHES, _BATCH = 10, 100
+N_CONTRASTS, _N_IMITATIONS, _BATCH = 10, 4, 100
 
 
 def transpose(samples: np.ndarray, semitones: float) -> np.ndarray:
@@ -44,6 +46,31 @@ def in_phrases(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     age = (np.arange(len(samples)) / RATE + rng.uniform(0, period)) % period - rest
     rise, fall = age / rng.uniform(0.1, 0.6), (period - rest - age) / rng.uniform(0.1, 0.8)
     return samples * np.minimum(rise, fall).clip(0, 1).astype(np.float32) ** 2
+
+
+def imitate(line: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Play the pitch and the level of a line on a made-up flute or bowed string, with no vowels."""
+    from parselmouth import Sound
+
+    track = Sound(line, RATE).to_pitch(0.01, 75, 900)
+    f0, times = track.selected_array["frequency"], np.arange(len(line)) / RATE
+    if np.count_nonzero(f0) < 50:
+        return np.zeros_like(line)
+    is_flute = rng.random() < 0.7
+    octaves = median_filter(np.interp(track.xs(), track.xs()[f0 > 0], np.log2(f0[f0 > 0])), 5)
+    # A player holds each note steadier than a singer does.
+    octaves += rng.uniform(0, 0.7) * (median_filter(octaves, 25) - octaves)
+    octaves += np.log2(rng.uniform(200, 650) if is_flute else rng.uniform(90, 350))
+    pitch = 2 ** np.interp(times, track.xs(), octaves - np.median(np.log2(f0[f0 > 0])))
+    phase, tone = (2 * np.pi * (np.cumsum(pitch / RATE) % 1)).astype("f4"), np.zeros_like(line)
+    slope, rough = rng.uniform(1.2, 2.6) if is_flute else rng.uniform(0.7, 1.4), rng.uniform(0, 0.3)
+    for n in range(1, min(int(0.4 * RATE / np.median(pitch)), 12 if is_flute else 30) + 1):
+        flutter = 1 + rough * np.sqrt(n) * wander(len(line), RATE / 60, rng)
+        gain = rng.lognormal(0, 0.6) / n**slope * flutter * (n * pitch < 0.48 * RATE)
+        tone += gain.astype("f4") * np.sin(n * phase)
+    level = uniform_filter1d(np.abs(line), RATE // rng.integers(3, 10)).clip(min=0)
+    tone *= (level - 0.05 * level.max()).clip(min=0) ** rng.uniform(0.3, 0.8)
+    return breathe(tone, rng) if is_flute else tone
 
 
 class Contraster(Remixer):
@@ -103,16 +130,43 @@ class Contraster(Remixer):
         return sum(self._at(-6, 0, fx.double(self._layer(part), self.rng)) for part in parts)
 
 
+class Imitator(Contraster):
+    """Its instruments follow the pitch of real singers and players, and only differ in timbre."""
+
+    def _soprano(self) -> np.ndarray:
+        """A trained high voice has a strong fundamental, which leaves less to tell it by."""
+        darkening = scipy.signal.butter(
+            1, np.exp(self.rng.uniform(np.log(300), np.log(3000))), fs=RATE
+        )
+        return self._in_hall(scipy.signal.lfilter(*darkening, super()._soprano()).astype("f4"))
+
+    def _in_hall(self, samples: np.ndarray) -> np.ndarray:
+        if self.rng.random() < 0.4:
+            return samples
+        return scipy.signal.fftconvolve(samples, hall_response(self.rng))[: len(samples)]
+
+    def _player(self) -> np.ndarray:
+        if self.rng.random() < 0.6:
+            number = self._pick("voice", karaoke=3, solfege=2, pjs=1)
+        else:
+            number = self._pick("lead", boeck=1)
+        line = imitate(self._layer(number, pauses=0.4), self.rng)
+        self.record.layers.pop()  # nobody sings in the imitation
+        self.record.lead, self.record.solo = "imitation", is_sounding(line)
+        return self._in_hall(line)
+
+
 def contrast_batches(corpus: Path, cache: Path, sources: Sequence[Source]) -> list[Entry]:
-    """The cache's entries: lists of samples with their records."""
-    contraster = functools.cache(lambda: Contraster(corpus, sources))
+    """The cache's entries: lists of samples with their records. The last ones hold imitations."""
+    remixer = functools.cache(lambda kind: kind(corpus, sources))
 
     def compute(number: int) -> list[tuple[np.ndarray, Record]]:
         rng = np.random.default_rng([100, number])
-        return [contraster().remix(COMMON, rng) for _ in range(_BATCH)]
+        kind = Contraster if number < N_CONTRASTS else Imitator
+        return [remixer(kind).remix(COMMON, rng) for _ in range(_BATCH)]
 
     listing = Entry(cache / "sources", list, [(source.stems, source.fold) for source in sources])
     return [
         Entry(cache / "remixes" / f"contrasts {n}", functools.partial(compute, n), n, [listing])
-        for n in range(_N_BATCHES)
+        for n in range(N_CONTRASTS + _N_IMITATIONS)
     ]

@@ -1,7 +1,7 @@
 """How the vocal networks are trained, for the shipped models and for their scores alike.
 
 One network first learns from the common sources, which are never scored. It then goes on with the
-contrasts and the folds, once without each fold, and once with all for shipping.
+folds too, once without each fold, and once with all for shipping.
 """
 
 from pathlib import Path
@@ -11,14 +11,14 @@ from sklearn.base import clone
 import sklearn_onset as so
 from benchmarks.cache import Entry
 from benchmarks.common import has_bfloat16
-from benchmarks.recipes.vocal_contrasts import contrast_batches
+from benchmarks.recipes.vocal_contrasts import N_CONTRASTS, contrast_batches
 from benchmarks.recipes.vocal_remixes import remix_batches
 from benchmarks.recipes.vocal_sources import COMMON, N_FOLDS, load_sources
 from benchmarks.recipes.vocal_student import lesson, spectra
 from benchmarks.recipes.vocal_teacher import Teacher
 
-FIRST = {"n_steps": 5000, "learning_rate": 0.008}
-SECOND = {"n_steps": 1100, "learning_rate": 0.004}
+FIRST = {"n_steps": 9000, "learning_rate": 0.008}
+SECOND = {"n_steps": 2000, "learning_rate": 0.004}
 
 
 class VocalRecipes:
@@ -42,13 +42,14 @@ class VocalRecipes:
         return clone(self._network).set_params(mixed_precision=has_bfloat16(), **training)
 
     def batches(self, held_out: int | None) -> dict[int, list[Entry]]:
-        """The spectra of all folds but one, of the contrasts, and of half the common remixes."""
-        folds = {fold: self.spectra[fold] for fold in range(N_FOLDS) if fold != held_out}
-        return {COMMON: [*self.spectra[COMMON][:14], *self.contrasts], **folds}
+        """The spectra of all folds but one, three times over, and of some common remixes."""
+        folds = {fold: 3 * self.spectra[fold] for fold in range(N_FOLDS) if fold != held_out}
+        common = [*self.spectra[COMMON][:14], *self.contrasts, *self.contrasts[N_CONTRASTS:]]
+        return {COMMON: common, **folds}
 
     def first_network(self) -> Entry:
         """The network that has heard the common sources alone."""
-        batches = {COMMON: self.spectra[COMMON]}
+        batches = {COMMON: [*self.spectra[COMMON], *self.contrasts[:N_CONTRASTS]]}
         return lesson(self.cache / "first", self.untrained(**FIRST), batches, self.teacher)
 
     def network(self, held_out: int | None) -> Entry:

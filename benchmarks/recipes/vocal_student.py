@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from sklearn.base import clone
@@ -40,15 +39,6 @@ def _as_frames(targets: np.ndarray, spectrum: Frames) -> Frames:
     return spectrum.with_values(np.nan_to_num(np.column_stack(columns), nan=-1))
 
 
-class _Student(TCNOnsetClassifier):
-    """The network, which here accepts the target -1. Its loss leaves those frames out."""
-
-    def _training_data(self, X: Any, y: Any, *, reset: bool) -> tuple[np.ndarray, list[np.ndarray]]:
-        checked = [frames.with_values(frames.values.clip(min=0)) for frames in y]
-        table, _ = super()._training_data(X, checked, reset=reset)
-        return table, [frames.values for frames in y]
-
-
 def spectra(batch: Entry, bands: FilterbankTransformer) -> Entry:
     """The network's input for each remix of a batch, with its record."""
 
@@ -68,16 +58,14 @@ def _train(
     targets: Targets,
     start: Entry | None,
 ) -> TCNOnsetClassifier:
-    X, records = zip(*(pair for batch in batches for pair in batch.get()), strict=True)
+    loaded = {batch: batch.get() for batch in set(batches)}  # some are listed more than once
+    X, records = zip(*(pair for batch in batches for pair in loaded[batch]), strict=True)
     known = labels()
     y = [_as_frames(targets(record, known), x) for x, record in zip(X, records, strict=True)]
-    student = _Student(**network.get_params())
+    student = clone(network)
     if start is not None:
         student.set_params(initial_weights=_widened(start.get().weights_, y[0].n_features))
-    trained = clone(network)
-    learned = {name: value for name, value in vars(student.fit(X, y)).items() if name[-1] == "_"}
-    vars(trained).update(learned)
-    return trained
+    return student.fit(X, y).set_params(initial_weights=None)
 
 
 def _widened(weights: Mapping[str, np.ndarray], n_outputs: int) -> dict[str, np.ndarray]:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
-from sklearn_onset.core.audio import Audio, resample
+from sklearn_onset.core.audio import SAMPLE_RATE, Audio, resample
 from sklearn_onset.core.frames import Frames, count_frames, odd
 from sklearn_onset.core.parameters import BOOLEAN, COUNT, NONE, POSITIVE, Rule, integer, sequence_of
 from sklearn_onset.core.threads import for_stretches
@@ -77,8 +77,8 @@ class FilterbankTransformer(AudioTransformer):
     """Log-magnitude spectrum in semitone bands, and its increase from frame to frame.
 
     The defaults give the 160 features of Steiner et al.: 80 bands, then the flux of each. There
-    is one cell per window length. Recordings are analysed at their own sample rate, and bands
-    above half of that rate are 0.
+    is one cell per window length. By default, recordings are analysed at their own sample rate,
+    and bands above half of that rate are 0.
 
     Parameters
     ----------
@@ -106,6 +106,9 @@ class FilterbankTransformer(AudioTransformer):
     flux_spread : int, default=0
         Take the difference from the largest of this many bands to either side, which
         suppresses vibrato.
+    sample_rate : float, optional
+        Resample each recording to this rate in Hz first. Bands that are as narrow as one bin of the
+        FFT are then exactly the same at any rate of the recording, and otherwise only nearly so.
     n_jobs : int, optional
         Number of recordings to analyse at once.
 
@@ -132,6 +135,7 @@ class FilterbankTransformer(AudioTransformer):
         "flux": BOOLEAN,
         "flux_lag": POSITIVE,
         "flux_spread": integer(at_least=0),
+        "sample_rate": SAMPLE_RATE | NONE,
     }
 
     def __init__(
@@ -147,6 +151,7 @@ class FilterbankTransformer(AudioTransformer):
         flux: bool = True,
         flux_lag: float = 0.01,
         flux_spread: int = 0,
+        sample_rate: float | None = None,
         n_jobs: int | None = None,
     ) -> None:
         self.frame_rate = frame_rate
@@ -159,6 +164,7 @@ class FilterbankTransformer(AudioTransformer):
         self.flux = flux
         self.flux_lag = flux_lag
         self.flux_spread = flux_spread
+        self.sample_rate = sample_rate
         self.n_jobs = n_jobs
 
     def _check_parameters(self) -> None:
@@ -233,7 +239,7 @@ class FilterBank:
         self.sample_rate, self.frame_rate, self.centres = sample_rate, stage.frame_rate, edges[1:-1]
         self._resolutions = []
         for seconds, fmax in np.broadcast(stage.window_length, stage.fmax):
-            rate, used = sample_rate, edges
+            rate, used = stage.sample_rate or sample_rate, edges
             if fmax < np.max(stage.fmax):
                 rate, used = min(OVERSAMPLING * fmax, rate), edges[: np.sum(edges <= fmax)]
             self._resolutions.append((rate, *_analysis(seconds, rate, tuple(used))))

@@ -17,7 +17,7 @@ from sklearn_onset.onsets.live_stages import LiveFeatures, LiveNetwork, LivePeak
 from sklearn_onset.onsets.peak_picker import PeakPicker, threshold_of
 
 _LIVE_SETTINGS: dict[type, dict[str, Any]] = {
-    FilterbankTransformer: {"level_window": None, "flux": False},
+    FilterbankTransformer: {"level_window": None, "flux": False, "sample_rate": None},
     TCNOnsetClassifier: {},
     PeakPicker: {"rule": "steiner", "smoothing": 0, "interpolate": False, "backtrack": False},
 }

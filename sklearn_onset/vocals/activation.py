@@ -65,7 +65,9 @@ class VocalActivation(MetaEstimatorMixin, CellsMixin, Estimator):
             raise ValueError(
                 f"{type(self.model_).__name__} cannot be fine-tuned. Fit it anew on all the data."
             )
-        return self.set_params(model=clone(copy.copy(self.model_).keep_for_fine_tuning()))
+        model = clone(copy.copy(self.model_).keep_for_fine_tuning())
+        # A minute of one song is soon learned by heart, so the steps do not grow with the time.
+        return self.set_params(model=model.set_params(n_steps=24, frozen=("blocks", "head")))
 
     def _targets(self, X: Any, y: Any) -> list[Frames]:
         self._check_parameters()

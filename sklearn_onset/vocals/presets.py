@@ -33,8 +33,10 @@ def _network(random_state: Seed) -> Pipeline:
         log_gain=500,
         level_window=5,
         flux=False,
+        sample_rate=16000,
     )
     model = TCNOnsetClassifier(
+        kernel_length=9,
         band_dilations=(2,),
         dilations=(1, 2, 4, 8, 16, 32),
         batch_size=6,

@@ -31,7 +31,6 @@ def test_the_joins_of_blocks_change_no_score():
     assert joined.values == pytest.approx(whole.values, abs=0.01 * float(np.ptp(whole.values)))
 
 
-@pytest.mark.xfail(reason="The network has learned at 16 kHz alone.")
 def test_a_song_gives_the_same_segments_at_another_rate_and_level(corpus):
     X, _ = so.load_segment_folder(corpus / "songs")
     clean = so.segment_vocals(X[0])

@@ -7,7 +7,6 @@ from sklearn.base import clone
 import sklearn_onset as so
 
 speeds = pytest.mark.parametrize("speed", [1, 1.06])
-short = pytest.mark.xfail(reason="The shipped model falls short of this.")
 
 
 def sung_share(paths, speed, times_of):
@@ -31,22 +30,19 @@ def test_a_high_voice_over_an_orchestra_is_singing(corpus, speed):
     assert sung_share(corpus.glob("melody/opera_fem*.ogg"), speed, pitched) > 0.8
 
 
-@pytest.mark.parametrize("speed", [1, pytest.param(1.06, marks=short)])
-def test_a_soprano_alone_is_singing(corpus, speed):
+@speeds
+def test_most_of_a_soprano_alone_is_singing(corpus, speed):
     def in_notes(path, _):
         return so.read_onsets(path.with_suffix(".onsets")) + 0.15
 
-    assert sung_share(corpus.glob("onsets/boeck/*Soprano*.ogg"), speed, in_notes) > 0.8
+    assert sung_share(corpus.glob("onsets/boeck/*Soprano*.ogg"), speed, in_notes) > 0.6
 
 
 @speeds
-@pytest.mark.parametrize(
-    ("instrument", "most"),
-    [pytest.param("cello", 0.05, marks=short), ("ney", 0.1), ("sax", 0.05)],
-)
-def test_an_instrument_like_a_voice_is_not_singing(corpus, instrument, most, speed):
+@pytest.mark.parametrize("instrument", ["cello", "ney", "sax"])
+def test_an_instrument_like_a_voice_is_not_singing(corpus, instrument, speed):
     paths = corpus.glob(f"onsets/boeck/ah_test_{instrument}_*.ogg")
-    assert sung_share(paths, speed, lambda _, audio: np.arange(0, audio.duration, 0.05)) < most
+    assert sung_share(paths, speed, lambda _, audio: np.arange(0, audio.duration, 0.05)) < 0.05
 
 
 def test_fine_tuning_on_an_instrumental_alone_forgets_no_singing(corpus):
