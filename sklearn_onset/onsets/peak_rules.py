@@ -5,7 +5,7 @@ from scipy.ndimage import gaussian_filter1d, median_filter
 
 from sklearn_onset.core.types import FloatArray
 
-_FOOT = 0.1  # of a rise; below it lies a tail, which a network's activation has on every peak
+_FOOT, _FLANK = 0.1, 1 / 3  # shares of a rise
 
 
 def subtract_trend(activation: FloatArray, sigma: float) -> FloatArray:
@@ -49,10 +49,21 @@ def rise_starts(activation: FloatArray, smoothed: FloatArray, positions: FloatAr
 
 
 def _foot(values: FloatArray) -> float:
-    """Where the values leave their floor for the last time on the way to their maximum."""
+    """Where the values leave their floor for the last time on the way to their maximum.
+
+    A network's peak has a tail before even the sharpest attack. The cut passes over that, by up to
+    half a frame from the foot towards the flank.
+    """
     rise = values[: values.argmax() + 1]
-    level = rise.min() + _FOOT * np.ptp(rise)
+    rise = rise - rise.min()
+    return min(_last_crossing(rise, _FOOT) + 0.5, _last_crossing(rise, _FLANK))
+
+
+def _last_crossing(rise: FloatArray, share: float) -> float:
+    """Where a rise from 0 passes a share of its height for good."""
+    level = share * rise[-1]
     last_low = int(np.flatnonzero(rise <= level)[-1])
-    if rise[last_low] == rise.min():  # no tail leads up to it
+    if rise[last_low] == 0:  # no tail leads up to it
         return last_low
-    return last_low + (level - rise[last_low]) / (rise[last_low + 1] - rise[last_low])
+    low, high = np.log(rise[last_low : last_low + 2])  # a tail grows by a factor in each frame
+    return last_low + (np.log(level) - low) / (high - low)

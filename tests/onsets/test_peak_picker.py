@@ -65,13 +65,13 @@ def test_backtracking_finds_the_start_of_a_rise_whatever_the_smoothing(smoothing
     times = np.arange(200) / 100
     ramp = np.interp(times, [1, 1 + attack, 1 + 2 * attack], [0, 1, 0])
     (cut,) = PeakPicker(0.1, smoothing=smoothing, backtrack=True).predict([Frames(ramp, 100)])[0]
-    assert 1 <= cut <= 1 + attack / 10 + 1e-6
+    assert 1 <= cut <= 1 + attack / 10 + 0.006
 
 
 def test_backtracking_passes_a_ripple_on_a_slow_rise():
     rise = [0] * 20 + [0.2, 0.3, 0.45, 0.4, 0.6, 0.8, 1, 0.7, 0.3] + [0] * 20
     picker = PeakPicker(0.3, smoothing=0.07, backtrack=True)
-    assert picker.predict([Frames(rise, 100)])[0].tolist() == [0.19]
+    assert picker.predict([Frames(rise, 100)])[0] == pytest.approx([0.19], abs=0.006)
 
 
 @pytest.mark.parametrize(("rule", "threshold"), [("lacoste", 0.2), ("benetos", 0.2)])
