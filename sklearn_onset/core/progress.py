@@ -21,3 +21,11 @@ def report_progress(share: float) -> None:
     """Tell the listener, if there is one."""
     if listener := _listener.get():
         listener(share)
+
+
+@contextmanager
+def share_of_progress(start: float, stop: float) -> Iterator[None]:
+    """Report a training as this stretch of a longer one."""
+    outer = _listener.get()
+    with following_progress(lambda share: outer(start + share * (stop - start)) if outer else None):
+        yield

@@ -34,6 +34,8 @@ class Augmentation:
     band_limiting: float
     mixing: float
     cropping: float
+    saturation: float
+    limiting: float
 
     def copies(
         self,
@@ -86,6 +88,11 @@ class Augmentation:
             add_sound(samples, gain * other, 0)
         samples = stretch(resample(samples, rate * speed, rate), rate, tempo)
         samples = self._colour(samples, rate, rng)
+        # An effect that is off draws nothing, so that it leaves a seed's copies as they are.
+        if self.limiting and rng.random() < self.limiting:
+            samples = effects.limit(samples, rate, rng)
+        if self.saturation and rng.random() < self.saturation:
+            samples = effects.saturate(samples, np.exp(rng.uniform(np.log(0.2), np.log(2))))
         samples *= effects.from_db(rng.uniform(-self.level, self.level))
         return Audio(samples[round(cuts[0] * rate) : round(cuts[1] * rate)], rate)
 

@@ -47,6 +47,10 @@ class AugmentedDetector(MetaEstimatorMixin, Estimator):
         Probability that another training recording is mixed in, with its onsets.
     cropping : float, default=0.5
         Probability that up to 2 s are cut from each end, at times right on a note.
+    saturation : float, default=0
+        Probability of an overdrive, from mild to heavy.
+    limiting : float, default=0
+        Probability of a limiter, which turns the peaks down.
     random_state : int or RandomState, optional
         Fixes the copies.
 
@@ -75,6 +79,8 @@ class AugmentedDetector(MetaEstimatorMixin, Estimator):
         "band_limiting": ZERO_TO_ONE,
         "mixing": ZERO_TO_ONE,
         "cropping": ZERO_TO_ONE,
+        "saturation": ZERO_TO_ONE,
+        "limiting": ZERO_TO_ONE,
     }
 
     def __init__(
@@ -91,6 +97,8 @@ class AugmentedDetector(MetaEstimatorMixin, Estimator):
         band_limiting: float = 0.3,
         mixing: float = 0.15,
         cropping: float = 0.5,
+        saturation: float = 0,
+        limiting: float = 0,
         random_state: Seed = None,
     ) -> None:
         self.estimator = estimator
@@ -104,6 +112,8 @@ class AugmentedDetector(MetaEstimatorMixin, Estimator):
         self.band_limiting = band_limiting
         self.mixing = mixing
         self.cropping = cropping
+        self.saturation = saturation
+        self.limiting = limiting
         self.random_state = random_state
 
     def augment(self, X: Any, y: Any) -> tuple[list[Any], Any]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import scipy.fft
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from sklearn_onset.core.audio import rms
 from sklearn_onset.core.types import FloatArray
@@ -55,3 +56,18 @@ def steady_noise(n_samples: int, sample_rate: float, rng: np.random.Generator) -
         spectrum[hum] += np.linalg.norm(spectrum) * rng.random(7) ** 3
     noise = scipy.fft.irfft(spectrum, n_fft)
     return noise[:n_samples] / np.float32(rms(noise))
+
+
+def saturate(samples: FloatArray, drive: float) -> FloatArray:
+    """Overdrive a tanh curve with a root mean square of ``drive``, and keep the power."""
+    level = np.float32(rms(samples))
+    driven = np.tanh(samples * (np.float32(drive) / level))
+    return driven * (level / np.float32(rms(driven)))
+
+
+def limit(samples: FloatArray, sample_rate: float, rng: np.random.Generator) -> FloatArray:
+    """Turn the peaks down, as a limiter that looks ahead does, and keep the power."""
+    level, hold = np.float32(rms(samples)), max(round(rng.uniform(0.01, 0.08) * sample_rate), 1)
+    envelope = np.abs(uniform_filter1d(maximum_filter1d(np.abs(samples), hold), hold))
+    limited = samples / (envelope / level + np.float32(rng.uniform(0.2, 1))) ** rng.uniform(0.3, 1)
+    return limited * (level / np.float32(rms(limited)))

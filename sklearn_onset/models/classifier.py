@@ -16,6 +16,8 @@ from sklearn_onset.models.base import TraceModel
 class FrameClassifier(ClassifierMixin, TraceModel):
     """A binary classifier of frames. The mean of the activation's columns is the probability."""
 
+    _allows_unknown = False  # whether its loss leaves out the frames whose target is -1
+
     def predict_proba(self, X: Any) -> Any:
         """Return the probabilities ``(n_frames, 2)``; for ``Frames``, one array per recording."""
         activation = self.transform(X)
@@ -41,11 +43,12 @@ class FrameClassifier(ClassifierMixin, TraceModel):
     ) -> tuple[ObjectArray, list[FloatArray]]:
         self.classes_ = np.array([0, 1])
         table, targets = super()._training_data(X, y, reset=reset)
-        if any(target.min() < 0 or target.max() > 1 for target in targets):
+        known = (t[t != -1] for t in targets) if self._allows_unknown else targets
+        if any(((target < 0) | (target > 1)).any() for target in known):
             raise ValueError("The frame targets of a classifier must lie between 0 and 1.")
         # A trained network can still learn from frames that are all 0, as of songs without singing.
         is_adapting = getattr(self, "initial_weights", None) is not None and holds_frames(list(y))
-        if not is_adapting and not any(target.any() for target in targets):
+        if not is_adapting and not any(target.max() > 0 for target in targets):
             raise ValueError("y has no onsets, so there is nothing to learn. Annotate some.")
         return table, targets
 

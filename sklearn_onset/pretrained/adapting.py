@@ -9,6 +9,7 @@ from sklearn.pipeline import FeatureUnion, Pipeline
 
 from sklearn_onset.core.progress import following_progress
 from sklearn_onset.datasets.holding_out import Example, hold_out
+from sklearn_onset.onsets.peak_picker import ends_in_picker
 
 
 class Adapted(NamedTuple):
@@ -41,6 +42,8 @@ def for_fine_tuning(model: Any, seed: int) -> Any:
             stage.keep_for_fine_tuning()
         elif getattr(stage, "threshold", None) == "auto":
             stage.set_params(threshold=stage.threshold_)
+    if ends_in_picker(model) and len(model) > 1 and hasattr(model[-2], "calibrate_to"):
+        model[-2].keep_for_fine_tuning(model[-1])
     seeds = [name for name in model.get_params() if name.endswith("random_state")]
     return model.set_params(**dict.fromkeys(seeds, seed))
 

@@ -6,6 +6,7 @@ import sklearn_onset as so
 
 CHANGES = {"level": 12, "equalisation": 12, "pitch": 5, "tempo": 0.3, "noise": 1}
 CHANGES |= {"reverberation": 1, "band_limiting": 1, "mixing": 1, "cropping": 1}
+CHANGES |= {"saturation": 1, "limiting": 1}
 
 
 @pytest.fixture(scope="module")

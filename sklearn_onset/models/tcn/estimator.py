@@ -1,13 +1,16 @@
 """Onset detection by a temporal convolutional network."""
 
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Any, ClassVar, Self
 
 import numpy as np
 from scipy.special import logit
+from sklearn.base import clone
 from sklearn.utils.validation import check_is_fitted
 
 from sklearn_onset.core.base import draw_seed, make_generator
+from sklearn_onset.core.frames import Frames
 from sklearn_onset.core.parameters import (
     COUNT,
     NON_NEGATIVE,
@@ -17,12 +20,18 @@ from sklearn_onset.core.parameters import (
     one_of,
     sequence_of,
 )
+from sklearn_onset.core.progress import share_of_progress
 from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.models.classifier import FrameClassifier
 from sklearn_onset.models.networks.base import TRAINING_RULES, NetworkEstimator, network_of
 from sklearn_onset.models.networks.timeline import Timeline, as_planes, check_planes, mask_bands
+from sklearn_onset.models.tcn import adapting
 
 _PARTS = ("front", "bands", "project", "blocks", "head")
+_PICKER = Rule(
+    "a PeakPicker whose threshold is a number",
+    lambda value: isinstance(getattr(value, "threshold", None), Real) and hasattr(value, "score"),
+)
 _CHUNK = 1024  # frames predicted at once, which stay in the processor's cache
 
 
@@ -31,7 +40,7 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
 
     A front end convolves over time and frequency, with cells of equal width as its input planes.
     Residual dilated convolutions over time follow. Zeros, which are silence in a log spectrum,
-    lie before and after each recording.
+    lie before and after each recording. A frame target of -1 is unknown, and teaches nothing.
 
     Parameters
     ----------
@@ -53,8 +62,10 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
     lookahead : float, optional
         Makes the network causal: it hears only this many seconds of frames after the present
         one. By default it hears as much after as before.
-    n_steps : int or "auto", default="auto"
+    n_steps : int, "auto" or "adapt", default="auto"
         Gradient steps. ``"auto"`` passes 30 times over the data, in at least 100 steps.
+        ``"adapt"`` is for fine-tuning, and grows with the square root of the labelled time: 100
+        steps for a minute, and at most 600.
     batch_size : int, default=8
         Windows in each step.
     n_window_frames : int, default=400
@@ -69,9 +80,14 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
         Width in seconds of the Gaussian target on each onset.
     initial_weights : dict of arrays, optional
         The ``weights_`` of a network of the same shape, for fine-tuning.
-    frozen : tuple of str, default=()
+    frozen : tuple of str or "adapt", default=()
         Parts that training leaves as they are: any of ``"front"``, ``"bands"``, ``"project"``
-        (from the bands to the channels), ``"blocks"`` and ``"head"``.
+        (from the bands to the channels), ``"blocks"`` and ``"head"``. ``"adapt"`` leaves the last
+        two as they are if less than 20 s are labelled, and otherwise trains all.
+    calibrate_to : PeakPicker, optional
+        A picker whose threshold is a number. With ``n_steps="adapt"``, ``fit`` then raises or
+        lowers the activation until that threshold suits it best. For this, it first trains on each
+        half of the labels and listens to the other, which takes more than twice as long.
     mixed_precision : bool, default=False
         Train in bfloat16. Faster on processors that have it, and far slower on others.
     cv : int or splitter, optional
@@ -116,10 +132,13 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
         "n_channels": COUNT,
         "dilations": sequence_of(COUNT, may_be_empty=True),
         "lookahead": NON_NEGATIVE | NONE,
-        "frozen": sequence_of(one_of(*_PARTS), may_be_empty=True),
+        "frozen": sequence_of(one_of(*_PARTS), may_be_empty=True) | one_of("adapt"),
+        "calibrate_to": _PICKER | NONE,
         **TRAINING_RULES,
-        "n_steps": COUNT | one_of("auto"),
+        "n_steps": COUNT | one_of("auto", "adapt"),
     }
+
+    _allows_unknown = True
 
     def __init__(
         self,
@@ -138,7 +157,8 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
         masking: float = 0,
         target_width: float = 0.015,
         initial_weights: Mapping[str, FloatArray] | None = None,
-        frozen: Sequence[str] = (),
+        frozen: Sequence[str] | str = (),
+        calibrate_to: Any = None,
         mixed_precision: bool = False,
         cv: Any = None,
         random_state: Seed = None,
@@ -159,21 +179,70 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
         self.target_width = target_width
         self.initial_weights = initial_weights
         self.frozen = frozen
+        self.calibrate_to = calibrate_to
         self.mixed_precision = mixed_precision
         self.cv = cv
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def keep_for_fine_tuning(self) -> Self:
-        """Set the parameters so that ``fit``, also of a clone, gently adapts these weights.
+    def fit(self, X: Any, y: Any) -> Self:
+        """Fit the network.
 
-        The later layers are frozen. On a few seconds of labels they would learn to lower the
-        whole activation, so that the threshold would no longer suit it.
+        Parameters
+        ----------
+        X : ndarray of Frames of shape (n_recordings, k), or array-like (n_frames, n_features)
+            Features of recordings, or one plain sequence, taken to have 100 frames a second.
+        y : sequence of n_recordings arrays, or array-like of shape (n_frames,)
+            For each recording its onset times in seconds, or its frame targets as ``Frames``.
+            For a plain sequence, the class of each row.
+
+        Returns
+        -------
+        self
+        """
+        table, targets = self._training_data(X, y, reset=True)
+        has_times = not self._is_plain and not any(isinstance(entry, Frames) for entry in y)
+        if self.calibrate_to is None or self.n_steps != "adapt" or not has_times:
+            self._fit(table, targets)
+            return self
+        shares = iter([(0, 0.3), (0.3, 0.6)])
+
+        def fit_and_activate(some: list[FloatArray]) -> list[FloatArray]:
+            taught = [i for i, target in enumerate(some) if target.max() >= 0]
+            with share_of_progress(*next(shares)):
+                self._fit(table[taught], [some[i] for i in taught])
+            return self._activate(table)
+
+        shift = 0.0
+        if curves := adapting.cross_fitted(fit_and_activate, targets):
+            activations = list(map(Frames.with_values, table[:, 0], curves))
+            shift = adapting.best_shift(self.calibrate_to, activations, y)
+        with share_of_progress(0.6, 1):
+            self._fit(table, targets)
+        self.weights_["head.bias"] += shift
+        return self
+
+    def keep_for_fine_tuning(self, picker: Any = None) -> Self:
+        """Set the parameters so that ``fit``, also of a clone, adapts these weights.
+
+        How far it moves them then depends on the amount of labels.
+
+        Parameters
+        ----------
+        picker : PeakPicker, optional
+            The next stage, with a number as its threshold. A copy of it becomes ``calibrate_to``.
+
+        Returns
+        -------
+        self
         """
         check_is_fitted(self)
-        self.set_params(initial_weights=self.weights_, frozen=("blocks", "head"), masking=0)
+        if picker is not None:
+            _PICKER.check("picker", picker)
+            self.set_params(calibrate_to=clone(picker))
+        self.set_params(initial_weights=self.weights_, n_steps="adapt", frozen="adapt", masking=0)
         return self.set_params(
-            n_steps=24, learning_rate=0.001, weight_decay=0, mixed_precision=False
+            batch_size=8, learning_rate=0.001, weight_decay=0, mixed_precision=False
         )
 
     def _build(self, shape: tuple[int, int, int], seed: int = 0) -> Any:
@@ -212,7 +281,8 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
             module.head.bias.data[:] = float(logit(target[target >= 0].mean().clip(1e-3, 0.999)))
         else:
             training.set_weights(module, self.initial_weights)
-        for part in self.frozen:
+        seconds = sum(np.count_nonzero(t.max(axis=1) >= 0) for t in targets) / self.frame_rate_
+        for part in adapting.frozen_for(seconds) if self.frozen == "adapt" else self.frozen:
             module.get_submodule(part).requires_grad_(False)
         if not any(weight.requires_grad for weight in module.parameters()):
             raise ValueError(f"frozen={self.frozen!r} leaves no weights to train. Take a part out.")
@@ -220,7 +290,8 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
         length = self.n_window_frames
         n_windows = min(self.batch_size, -(-timeline.n_frames // length))
         passes = max(30 * timeline.n_frames // (n_windows * length), 100)
-        n_steps = passes if self.n_steps == "auto" else int(self.n_steps)
+        chosen = {"auto": passes, "adapt": adapting.steps_for(seconds)}
+        n_steps = chosen[self.n_steps] if isinstance(self.n_steps, str) else int(self.n_steps)
 
         def draw_batch() -> tuple[FloatArray, FloatArray]:
             inputs, target = timeline.draw(n_windows, length, rng)
