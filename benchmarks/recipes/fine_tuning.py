@@ -1,37 +1,88 @@
-"""Fine-tuning on ten seconds of a kind of music that the model has not learned from."""
+"""Fine-tuning on more and more labels of a kind of music that the model has not learned from."""
 
-import copy
+from functools import partial
+from typing import Any
 
 import numpy as np
 from sklearn.base import clone
+from sklearn.pipeline import Pipeline
 
-import sklearn_onset as so
-from benchmarks.common import load_onsets, make_parser, print_table
+from benchmarks.cache import cached
+from benchmarks.common import has_bfloat16, make_parser, print_table
 from benchmarks.recipes import tcn, tcn_recipes
 from benchmarks.recipes.ship_tcn import for_fine_tuning
-from benchmarks.recipes.tcn_data import TrainingData, load
+from benchmarks.recipes.tcn_data import Examples, TrainingData, load
+from sklearn_onset import Frames
 
-SECONDS, N_DRAWS = 10, 3
+AMOUNTS, N_DRAWS = (10, 60, 300), 5  # seconds, and draws of each
+_LEAST_LEFT = 2  # clips
+
+
+def draw(examples: Examples, seconds: float, seed: int) -> tuple[Examples, Examples]:
+    """The first seconds of the clips in a random order, and the clips that they leave untouched."""
+    X, y = examples
+    order = np.random.default_rng(seed).permutation(len(X))
+    ends = np.cumsum([frames.duration for frames in X[order, 0]])
+    n_clips = min(np.searchsorted(ends, seconds) + 1, len(X) - _LEAST_LEFT)
+    taken, rest = np.split(order, [n_clips])
+    X_taken, y_taken = X[taken], y[taken]
+    if (excess := ends[n_clips - 1] - seconds) > 0:
+        last = X_taken[-1, 0]
+        n_frames = max(last.n_frames - round(excess * last.frame_rate), 1)
+        X_taken[-1] = [Frames(cell.values[:n_frames], cell.frame_rate) for cell in X_taken[-1]]
+        y_taken[-1] = y_taken[-1][y_taken[-1] < X_taken[-1, 0].duration]
+    return (X_taken, y_taken), (X[rest], y[rest])
+
+
+def before_and_after(start: Pipeline, examples: Examples, seconds: float, seed: int) -> list[float]:
+    """The labelled seconds of one draw, and F on the other clips before and after."""
+    taken, rest = draw(examples, seconds, seed)
+    tuned = clone(start).set_params(model__random_state=seed)
+    tuned["model"].fit(*taken)
+    labelled = sum(frames.duration for frames in taken[0][:, 0])
+    return [labelled, tcn.score(start, rest), tcn.score(tuned, rest)]
 
 
 def main() -> None:
     args = make_parser(__doc__).parse_args()
     data = TrainingData(args.corpus, args.cache)
-    start = for_fine_tuning(copy.deepcopy(tcn_recipes.fold_model(data, 0)))
-    start.set_params(model__random_state=0)
+    start = for_fine_tuning(tcn_recipes.general_model(data))
+    start.set_params(model__mixed_precision=has_bfloat16())
+    sets = {name: data.named(name) for name in ("solfege", "beatbox")}
+    sets["pjs"] = data.folds_except(None, 0, "pjs")
 
-    def row(name: str) -> list[object]:
-        (paths, y), X, scores = load_onsets(args.corpus, name), load(data.named(name))[0], []
-        for i in np.random.default_rng(0).choice(len(paths), N_DRAWS, replace=False):
-            audio = so.load_audio(paths[i])
-            excerpt = audio.samples[: SECONDS * audio.sample_rate], audio.sample_rate
-            tuned = clone(start).fit([excerpt], [y[i][y[i] < SECONDS]])
-            rest = np.delete(X, i, axis=0), np.delete(y, i)
-            scores.append([tcn.score(m, rest, t) for t in (0.05, 0.025) for m in (start, tuned)])
-        return [name, *np.mean(scores, axis=0), f"{sum(s[1] > s[0] for s in scores)} of {N_DRAWS}"]
+    def row(name: str, seconds: float) -> list[Any]:
+        results = np.array(
+            [
+                cached(
+                    args.cache / "fine-tuning" / name,
+                    partial(before_and_after, start, load(sets[name]), seconds, seed),
+                    [start, seconds, seed],
+                    sets[name],
+                )
+                for seed in range(N_DRAWS)
+            ]
+        )
+        labelled, before, after = results.mean(axis=0)
+        n_gains = f"{np.sum(results[:, 2] > results[:, 1])} of {N_DRAWS}"
+        return [
+            name,
+            round(labelled),
+            before,
+            after,
+            f"{(after - before) / (1 - before):.0%}",
+            n_gains,
+        ]
 
-    header = ["Set", "Before", "After", "Before, ±25 ms", "After, ±25 ms", "Draws that gain"]
-    print_table(header, map(row, ("solfege", "beatbox")))
+    header = [
+        "Set",
+        "Labelled seconds",
+        "Before",
+        "After",
+        "Share of 1 - F removed",
+        "Draws that gain",
+    ]
+    print_table(header, (row(name, seconds) for name in sets for seconds in AMOUNTS))
 
 
 if __name__ == "__main__":

@@ -11,10 +11,9 @@ from sklearn_onset.pretrained.loading import WEIGHTS
 
 def for_fine_tuning(detector: Pipeline) -> Pipeline:
     """Give a detector the parameters under which its ``fit`` fine-tunes it."""
-    detector["model"].keep_for_fine_tuning()
     peaks = detector["peaks"]
-    # A few seconds of labels would give a worse threshold than this one.
     peaks.set_params(threshold=peaks.threshold_, tolerance=0.05)
+    detector["model"].keep_for_fine_tuning(peaks)
     return detector
 
 

@@ -1,30 +1,31 @@
-"""Features of the corpus and of its augmented copies, computed once for all TCN recipes."""
+"""Features of the corpus and of its altered copies, computed once for all TCN recipes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import soundfile
 
 from benchmarks.cache import Entry
 from benchmarks.common import N_FOLDS, Boeck, load_onsets
+from benchmarks.recipes import tcn_sets
 from benchmarks.recipes.rendering.pieces import rendered_music
-from sklearn_onset import Audio, AugmentedDetector, load_audio, make_tcn_detector, merge_onsets
-from sklearn_onset.core.audio import DeferredAudio
+from sklearn_onset import AugmentedDetector, Frames, load_audio, make_tcn_detector
 from sklearn_onset.core.frames import object_array
-from sklearn_onset.datasets.effects import steady_noise
+from sklearn_onset.core.targets import onset_target
 
-N_RENDERED = 1000
+N_BATCHES, _BATCH = 8, 250  # of rendered pieces
+_UNKNOWN_WITHIN = 0.08  # seconds of a slur that has no label
 
 Examples = tuple[np.ndarray, np.ndarray]
+Labelled = Sequence[tcn_sets.Labelled]
 _loaded: dict[Path, Examples] = {}
 
 
 def together(*parts: Examples) -> Examples:
-    """Join tables of features and their onsets."""
+    """Join tables of features and their labels."""
     return np.vstack([X for X, _ in parts]), np.concatenate([y for _, y in parts])
 
 
@@ -36,104 +37,166 @@ def load(entries: Sequence[Entry]) -> Examples:
     return together(*(_loaded[entry.path] for entry in entries))
 
 
-def _excerpt(path: Path, onsets: np.ndarray, start: float, length: float) -> tuple[Any, np.ndarray]:
-    def load() -> Audio:
-        rate = soundfile.info(path).samplerate
-        return Audio(*soundfile.read(path, round(length * rate), round(start * rate)))
-
-    return DeferredAudio(load), onsets[(onsets >= start) & (onsets < start + length)] - start
+def _masked(frames: Frames, times: np.ndarray, is_onset: np.ndarray, width: float) -> Frames:
+    """The target of the times that are onsets, which is unknown around the others."""
+    target = onset_target(times[is_onset], frames, width)
+    for time in times[~is_onset]:
+        target[(np.abs(frames.times - time) < _UNKNOWN_WITHIN) & (target < 0.01)] = -1
+    return frames.with_values(target)
 
 
 @dataclass
 class TrainingData:
-    """Each method gives entries of features and onsets: of the recordings, or of their copies."""
+    """Each method gives entries of features and labels: of the recordings, or of their copies."""
 
     corpus: Path
     cache: Path
     causal: bool = False
 
     def __post_init__(self) -> None:
-        self.boeck = Boeck.load(self.corpus)
+        self.boeck, self.detector = Boeck.load(self.corpus), make_tcn_detector(causal=self.causal)
+        self._sets = cache(partial(load_onsets, self.corpus))
 
-    def fold(self, fold: int, n_copies: int = 0) -> list[Entry]:
-        """One fold of the Böck set. Mixing stays within it, so no test audio is trained on."""
-        clips = self.boeck.folds == fold
-        return self._get(f"fold{fold}", self.boeck.paths[clips], self.boeck.onsets[clips], n_copies)
+    def clips(self, fold: int, name: str) -> Labelled:
+        """The paths and onsets in one fold of a set.
 
-    def folds_except(self, held_out: int | None, n_copies: int = 0) -> list[Entry]:
+        The songs of ``pjs`` are dealt out in turn, and each piece of ``bach10`` is a fold.
+        """
+        paths, onsets = self._sets(name)
+        if name == "boeck":
+            folds = self.boeck.folds
+        elif name == "bach10":
+            folds = np.array([int(path.stem[:2]) - 1 for path in paths])
+        else:
+            folds = np.arange(len(paths)) % N_FOLDS
+        return list(zip(paths[folds == fold], onsets[folds == fold], strict=True))
+
+    def fold(self, fold: int, n_copies: int = 0, name: str = "boeck") -> list[Entry]:
+        """One fold of a set. Mixing stays within it, so no test audio is trained on."""
+        if not (pairs := self.clips(fold, name)):
+            return []
+        if name == "pjs" and n_copies:
+            return self._with_unknown_slurs(
+                f"{name}{fold}", lambda: (pairs, self._slurs(pairs)), pairs, n_copies
+            )
+        return self._get(f"{name}{fold}", lambda: pairs, pairs, n_copies)
+
+    def folds_except(
+        self, held_out: int | None, n_copies: int = 0, name: str = "boeck"
+    ) -> list[Entry]:
         """All other folds."""
-        return [e for k in range(N_FOLDS) if k != held_out for e in self.fold(k, n_copies)]
+        return [e for k in range(N_FOLDS) if k != held_out for e in self.fold(k, n_copies, name)]
 
     def named(self, name: str, n_copies: int = 0) -> list[Entry]:
-        """One of the other sets in ``onsets/``."""
-        return self._get(name, *load_onsets(self.corpus, name), n_copies)
+        """One of the sets in ``onsets/``, whole."""
+        pairs = list(zip(*self._sets(name), strict=True))
+        return self._get(name, lambda: pairs, pairs, n_copies)
 
-    def rendered(self, n_copies: int) -> list[Entry]:
+    def rendered(self, n_batches: int = N_BATCHES, n_copies: int = 1) -> list[Entry]:
         """Synthetic music, which is drier than any recording and so gets more rooms and noise."""
-        X, y = rendered_music(self.corpus, self.cache, N_RENDERED)
         options = {
-            "reverberation": 0.6,
-            "noise": 0.7,
+            "reverberation": 0.55,
+            "noise": 0.65,
             "mixing": 0.03,
             "cropping": 0.8,
             "pitch": 1.5,
         }
-        return self._get("rendered", X, y, n_copies, **options)
+        return [
+            entry
+            for n in range(n_batches)
+            for entry in self._get(
+                f"rendered{n}", partial(self._pieces, n), rendered_music, n_copies, **options
+            )
+        ]
 
     def edges(self) -> list[Entry]:
-        """Short excerpts that start on a note or within one, which whole clips have too few of."""
-        X, y = rendered_music(self.corpus, self.cache, N_RENDERED)
-        rng = np.random.default_rng(0)
-        notes = sorted((self.corpus / "piano" / "notes").glob("*/*.ogg"))[::3]
-        pairs = [(path, np.zeros(1)) for path in notes]
-        for path, onsets in zip(X, y, strict=True):
-            clear = onsets[:-1][np.diff(onsets) > 0.2]
-            starts = [*onsets[:1], *rng.permutation(onsets)[:1]] - rng.choice([0, 0, 0.005])
-            for start in np.r_[starts, rng.permutation(clear)[:1] + rng.uniform(0.07, 0.15)]:
-                pairs.append(_excerpt(path, onsets, max(start, 0), rng.uniform(0.3, 0.9)))
-        X, y = zip(*pairs, strict=True)
-        return self._get("edges", X, y, 1, cropping=0, mixing=0, reverberation=0.2)
+        """Starts of recordings: on a note, within one, and on a noise floor."""
 
-    def noise(self) -> list[Entry]:
-        """Bare noise floors, whose start would else be taken for a note at time 0."""
-        rng = np.random.default_rng(0)
-        X = [
-            Audio(0.003 * steady_noise(round(rng.uniform(0.6, 1.2) * rate), rate, rng), rate)
-            for rate in rng.choice([8000, 16000, 22050, 44100, 44100], 1000).tolist()
-        ]
-        options = {"cropping": 1, "mixing": 0, "reverberation": 0, "tempo": 0, "noise": 0}
-        y = object_array([np.empty(0)] * len(X))
-        return self._get("noise", X, y, 0) + self._get("noise", X, y, 1, **options)
+        def clips() -> Labelled:
+            return tcn_sets.edges(self.corpus, self._pieces(0, 4))
+
+        def noises() -> Labelled:
+            return tcn_sets.noise_floors(self._pieces(0, 4))
+
+        plain = {"cropping": 0, "mixing": 0}
+        entries = self._get("edges", clips, rendered_music, 1, reverberation=0.2, **plain)
+        return entries + self._get("noise", noises, rendered_music, 0)
+
+    def studio(self) -> list[Entry]:
+        """Rendered music with the singer of ``pjs``, or with noises that are no notes."""
+        songs = list(zip(*self._sets("pjs"), strict=True))
+
+        def read() -> tuple[Labelled, list[np.ndarray]]:
+            return tcn_sets.in_a_studio(self._pieces(4, 4), songs, self._slurs(songs))
+
+        options = {"reverberation": 0.6, "noise": 0.6}
+        return self._with_unknown_slurs("studio", read, [rendered_music, songs], 1, **options)
+
+    def slurred(self) -> list[Entry]:
+        """Made-up singers and players who slur every note."""
+        return self._get("slurred", tcn_sets.slurred_tunes, None, 2, mixing=0.1, pitch=0)
 
     def piano(self) -> list[Entry]:
-        """Seconds 30 to 70 of the MAPS pieces, whose first 30 s are kept for testing."""
-        paths = sorted((self.corpus / "piano" / "maps").glob("*.ogg"))
-        labels = (merge_onsets(np.loadtxt(path.with_suffix(".tsv"))[:, 0]) for path in paths)
-        X, y = zip(
-            *(_excerpt(*pair, 30, 40) for pair in zip(paths, labels, strict=True)), strict=True
-        )
-        return self._get("piano", X, y, 2, mixing=0)
+        """Excerpts of a real piano."""
+        return self._get("piano", partial(tcn_sets.piano, self.corpus), None, 2, mixing=0)
 
-    def _get(self, name: str, X: Any, y: Any, n_copies: int, **options: float) -> list[Entry]:
-        features = make_tcn_detector(causal=self.causal)["features"]
-        if self.causal:  # its features depend on the level
-            options["level"] = 24
-        decoded: list[Any] = []
+    def _slurs(self, songs: Labelled) -> list[np.ndarray]:
+        return [tcn_sets.unlabelled_steps(*song) for song in songs]
+
+    def _pieces(self, first: int, n_batches: int = 1) -> Labelled:
+        numbers = range(first * _BATCH, (first + n_batches) * _BATCH)
+        return list(zip(*rendered_music(self.corpus, self.cache, numbers), strict=True))
+
+    def _with_unknown_slurs(
+        self,
+        name: str,
+        read: Callable[[], tuple[Labelled, Sequence[np.ndarray]]],
+        settings: Any,
+        n_copies: int,
+        **options: float,
+    ) -> list[Entry]:
+        """Copies with frame targets. The slurs pass as onsets while the copies are made."""
+        width, labels = self.detector["model"].target_width, []
+
+        def with_slurs() -> Labelled:
+            pairs, slurs = read()
+            labels[:] = [(np.union1d(y, s), y) for (_, y), s in zip(pairs, slurs, strict=True)]
+            return [(x, times) for (x, _), (times, _) in zip(pairs, labels, strict=True)]
+
+        def relabel(X: np.ndarray, y: np.ndarray) -> np.ndarray:
+            return object_array(
+                _masked(frames, moved, np.isin(*pair), width)
+                for frames, moved, pair in zip(X[:, 0], y, labels, strict=True)
+            )
+
+        options |= {"mixing": 0, "cropping": 0}  # so that each time keeps its place in the list
+        return self._get(name, with_slurs, [settings, width], n_copies, relabel, **options)
+
+    def _get(
+        self,
+        name: str,
+        read: Callable[[], Labelled],
+        settings: Any,
+        n_copies: int,
+        relabel: Callable[[np.ndarray, np.ndarray], np.ndarray] = lambda X, y: y,
+        **options: float,
+    ) -> list[Entry]:
+        features, folder = self.detector["features"], "causal" if self.causal else "tcn"
+        options |= {"saturation": 0.1, "limiting": 0.1, "level": 24 if self.causal else 12}
 
         def compute(augmenter: AugmentedDetector | None) -> Examples:
-            if not decoded:
-                decoded.extend(map(load_audio, X) if len(X) < 100 else X)
-            copies, onsets = (decoded, y) if augmenter is None else augmenter.augment(decoded, y)
-            return features.transform(copies), onsets
+            recordings, y = zip(*read(), strict=True)
+            if augmenter is not None:
+                recordings, y = augmenter.augment(list(map(load_audio, recordings)), y)
+            X = features.transform(list(recordings))
+            return X, relabel(X, object_array(y))
 
         def entry(copy: int) -> Entry:
             seed = 1000 * copy + sum(name.encode())
             augmenter = (
                 AugmentedDetector(n_copies=1, random_state=seed, **options) if copy else None
             )
-            place = (
-                self.cache / ("causal" if self.causal else "tcn") / "features" / f"{name}-{copy}"
-            )
-            return Entry(place, partial(compute, augmenter), [features, augmenter, X, y])
+            place = self.cache / folder / "features" / f"{name}-{copy}"
+            return Entry(place, partial(compute, augmenter), [features, augmenter, settings])
 
         return list(map(entry, range(1, n_copies + 1) if n_copies else [0]))

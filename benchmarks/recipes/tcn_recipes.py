@@ -1,85 +1,98 @@
-"""How the TCN detectors are trained, for the shipped models and for their scores alike."""
+"""How the TCN detectors are trained, for the shipped models and for their scores alike.
+
+One network first learns from rendered music alone. All but the causal one go on from it.
+"""
 
 from typing import Any
 
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
-from benchmarks.cache import Entry, cached
-from benchmarks.common import N_FOLDS, has_bfloat16
-from benchmarks.recipes.tcn_data import Examples, TrainingData, load, together
-from sklearn_onset import make_tcn_detector
+from benchmarks.cache import Entry
+from benchmarks.common import has_bfloat16
+from benchmarks.recipes.tcn_data import TrainingData, load
 
-OTHER_SETS = ("modal", "beatbox", "solfege")
-N_COPIES = 14
+N_COPIES, N_STEPS = 9, 6000
 
 
-def _network(name: str, data: TrainingData, examples: list[Entry], **options: Any) -> Entry:
-    """A detector whose network is fitted, and whose threshold is not."""
-    detector = make_tcn_detector(causal=data.causal, random_state=0)
-    detector["model"].set_params(mixed_precision=has_bfloat16(), **options)
+def _network(
+    name: str, data: TrainingData, examples: list[Entry], start: Entry | None, **options: Any
+) -> Entry:
+    """A network that has learned from the examples, after what ``start`` has."""
+    model = clone(data.detector["model"])
+    model.set_params(mixed_precision=has_bfloat16(), random_state=0, **options)
+
+    def fit() -> Any:
+        weights = start.get().weights_ if start else None
+        return clone(model).set_params(initial_weights=weights).fit(*load(examples))
+
+    return Entry(data.cache / "tcn" / name, fit, model, [*examples, *([start] if start else [])])
+
+
+def _detector(data: TrainingData, network: Entry, heard: list[Entry], **picking: float) -> Pipeline:
+    """The pipeline around a network, with the threshold that is best on some recordings."""
 
     def fit() -> Pipeline:
-        fitted = clone(detector)
-        fitted["model"].fit(*load(examples))
-        return fitted
+        detector, (X, y) = clone(data.detector).set_params(model=network.get()), load(heard)
+        detector["peaks"].set_params(**picking).fit(detector["model"].transform(X), y)
+        return detector
 
-    return Entry(data.cache / "tcn" / name, fit, detector, examples)
-
-
-def _activations(network: Entry, examples: list[Entry]) -> Examples:
-    def compute() -> Examples:
-        X, y = load(examples)
-        return network.get()["model"].transform(X), y
-
-    return cached(network.place.with_suffix(".activations"), compute, inputs=[network, *examples])
+    place = network.place.with_suffix(".detector")
+    return Entry(place, fit, [data.detector, picking], [network, *heard]).get()
 
 
-def _with_threshold(network: Entry, activations: Examples, tolerance: float) -> Pipeline:
-    detector = network.get()
-    detector["peaks"].set_params(tolerance=tolerance).fit(*activations)
-    return detector
+def _finished(name: str, data: TrainingData, examples: list[Entry], n_steps: int) -> Entry:
+    """A network to ship. It ends with a short lesson that adds slurs by a semitone."""
+    network = _network(name, data, examples, first_network(data), n_steps=n_steps)
+    examples = examples + 2 * data.slurred()
+    return _network(f"{name} finished", data, examples, network, n_steps=1200, learning_rate=0.001)
 
 
-def _fold_network(data: TrainingData, fold: int) -> Entry:
-    boeck = data.folds_except(fold) + data.folds_except(fold, N_COPIES)
-    return _network(f"fold{fold}", data, boeck + data.rendered(1) + data.edges(), n_steps=6000)
+def first_network(data: TrainingData) -> Entry:
+    """The network that has heard rendered music and isolated notes alone."""
+    examples = data.rendered(n_copies=2) + data.edges()
+    return _network("first", data, examples, None, n_steps=4500, weight_decay=0.05, masking=0.1)
 
 
-def _held_out_activations(data: TrainingData, without: int | None) -> Examples:
-    """Each fold's activations by the network that has not heard it, to learn a threshold from."""
-    folds = (fold for fold in range(N_FOLDS) if fold != without)
-    return together(*(_activations(_fold_network(data, k), data.fold(k)) for k in folds))
+def _mixture(data: TrainingData, fold: int | None, n_copies: int = N_COPIES) -> list[Entry]:
+    """The Böck set and Bach10 without one fold, with enough rendered music not to forget it."""
+    boeck = data.folds_except(fold) + data.folds_except(fold, n_copies)
+    return boeck + data.folds_except(fold, 4, "bach10") + data.rendered(4) + data.edges()
 
 
 def fold_model(data: TrainingData, fold: int) -> Pipeline:
-    """The default's recipe, shorter, without one fold, ``OTHER_SETS``, the piano and bare noise."""
-    return _with_threshold(_fold_network(data, fold), _held_out_activations(data, fold), 0.025)
+    """Neither its weights nor its threshold owe anything to this fold of any set."""
+    examples = _mixture(data, fold) + data.folds_except(fold, 3, "pjs")
+    network = _network(f"fold{fold}", data, examples, first_network(data), n_steps=N_STEPS)
+    return _detector(data, network, data.folds_except(fold), tolerance=0.025)
 
 
-def default_model(data: TrainingData, other_sets: bool = True) -> Pipeline:
+def general_model(data: TrainingData) -> Pipeline:
+    """The folds' recipe on all folds, without ``pjs``. Like them, it lacks the other small sets."""
+    network = _network("general", data, _mixture(data, None), first_network(data), n_steps=N_STEPS)
+    return _detector(data, network, data.folds_except(None), tolerance=0.025)
+
+
+def default_model(data: TrainingData) -> Pipeline:
     """All data. The small sets get more copies, but not solfege, whose labels come late."""
-
-    def named(*sets: tuple[str, int]) -> list[Entry]:
-        return [entry for pair in sets for entry in data.named(*pair)] if other_sets else []
-
-    examples = data.folds_except(None) + named(("modal", 0), ("beatbox", 0))
-    examples += data.folds_except(None, N_COPIES)
-    examples += named(("modal", 16), ("beatbox", 8), ("solfege", 1))
-    examples += data.piano() + data.rendered(1) + data.edges() + data.noise()
-    network = _network("default" if other_sets else "general", data, examples, n_steps=10_000)
-    return _with_threshold(network, _held_out_activations(data, None), 0.025)
+    examples = _mixture(data, None) + data.folds_except(None, 3, "pjs") + data.rendered()[4:]
+    examples += data.named("modal", 8) + data.named("beatbox", 6) + data.named("solfege", 1)
+    network = _finished("default", data, examples + data.piano(), 10_000)
+    return _detector(data, network, data.folds_except(None), tolerance=0.025)
 
 
 def open_model(data: TrainingData) -> Pipeline:
-    """Synthetic music and the free piano notes alone, with the threshold from fold 0."""
-    network = _network("open", data, data.rendered(2) + data.edges(), n_channels=80, n_steps=3500)
-    return _with_threshold(network, _activations(network, data.fold(0)), 0.05)
+    """Rendered music, isolated notes and ``pjs`` alone, with the threshold from fold 0."""
+    examples = data.rendered() + 3 * data.studio() + data.edges()
+    examples += data.folds_except(None, 3, "pjs")
+    network = _finished("open", data, examples, 4000)
+    # It is less sure than the others when a real soft note begins, so its peaks are broader.
+    return _detector(data, network, data.fold(0), tolerance=0.05, smoothing=0.07)
 
 
 def causal_model(data: TrainingData) -> Pipeline:
     """Fold 0 is left out of everything, so the shipped model is the one that is scored."""
-    examples = data.folds_except(0) + data.folds_except(0, 3)
-    examples += data.named("modal", 3) + data.named("beatbox", 1) + data.edges()
-    network = _network("causal", data, examples, n_steps=2500)
-    return _with_threshold(network, _activations(network, data.folds_except(0)), 0.025)
+    examples = _mixture(data, 0, 6) + data.folds_except(0, 2, "pjs")
+    examples += data.named("modal", 3) + data.named("beatbox", 2)
+    network = _network("causal", data, examples, None, n_steps=4500)
+    return _detector(data, network, data.folds_except(0), tolerance=0.025)

@@ -227,12 +227,13 @@ def make_tcn_detector(*, causal: bool = False, random_state: Seed = None) -> Pip
     >>> make_tcn_detector(causal=True)["model"].lookahead
     0.02
     """
-    model = TCNOnsetClassifier(random_state=random_state)
+    model = TCNOnsetClassifier(band_dilations=(3,), random_state=random_state)
+    model.set_params(batch_size=16, n_window_frames=160, weight_decay=0.15, masking=0.17)
     if causal:
         features = FilterbankTransformer(
             window_length=(512 / 44100, 1536 / 44100), log_gain=100_000, flux=False
         )
-        model.set_params(lookahead=0.02)
+        model.set_params(lookahead=0.02, kernel_length=7)
         peaks = PeakPicker(smoothing=0, interpolate=False)
     else:
         features = FilterbankTransformer(
@@ -242,7 +243,6 @@ def make_tcn_detector(*, causal: bool = False, random_state: Seed = None) -> Pip
             level_window=5,
             flux=False,
         )
-        model.set_params(kernel_length=11, band_dilations=(3,))
-        model.set_params(batch_size=16, n_window_frames=160, weight_decay=0.15, masking=0.17)
-        peaks = PeakPicker(smoothing=0.07, min_distance=0.03)
+        model.set_params(kernel_length=11, target_width=0.009)
+        peaks = PeakPicker(smoothing=0.05, min_distance=0.03)
     return Pipeline([("features", features), ("model", model), ("peaks", peaks)])

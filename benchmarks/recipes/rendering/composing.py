@@ -103,3 +103,33 @@ class Composer:
             starts = self.grid[self._rhythm(density * rng.uniform(0.3, 1.3))]
             rows += [(start, start + 0.08, key) for start in starts]
         return self._finish(rows, 16)
+
+    def rolls(self, keys: list[int], fastest: float) -> np.ndarray:
+        """Bursts of one key at up to ``fastest`` strokes a second, steady or swelling."""
+        rng, parts, now = self.rng, [], self.rng.uniform(0, 0.5)
+        while now < self.duration:
+            step = 1 / np.exp(rng.uniform(np.log(fastest / 3.3), np.log(fastest)))
+            n = int(rng.uniform(0.3, 3) / step) + 2
+            starts = now + step * (np.arange(n) + rng.normal(0, rng.choice([0, 0.05]), n))
+            velocity = np.linspace(*rng.uniform(45, 120, 2), n) if rng.random() < 0.4 else 100
+            velocity = velocity + rng.normal(0, rng.choice([0, 3, 9]), n)
+            parts.append(
+                np.c_[starts, starts + 0.95 * step, np.full(n, rng.choice(keys)), velocity]
+            )
+            now += step * n + rng.choice([0, rng.uniform(0.1, 0.8)])
+        notes = np.vstack(parts)
+        notes[:, 3] = notes[:, 3].clip(30, 127)
+        return notes[(notes[:, 0] > 0) & (notes[:, 0] < self.duration - 0.03)]
+
+    def ornament(self, drums: np.ndarray) -> np.ndarray:
+        """Add a drummer's soft strokes: flams just before some hits, and ghost notes between."""
+        rng, hits = self.rng, drums[drums[:, 2] != 36]
+        flams = hits[rng.random(len(hits)) < rng.choice([0, 0.1, 0.3])]
+        flams[:, :2] -= rng.uniform(0.035, 0.07, (len(flams), 1))
+        flams[:, 3] *= rng.uniform(0.55, 0.9)
+        free = self.grid[np.abs(self.grid[:, None] - np.r_[-1, drums[:, 0]]).min(axis=1) > 0.06]
+        free = free[rng.random(len(free)) < rng.uniform(0.2, 1)]
+        ghost = np.array([0, 0.08, rng.choice([38, 42, 42, 44]), rng.uniform(40, 65)])
+        notes = np.vstack([drums, flams, ghost + np.outer(free, [1, 1, 0, 0])])
+        notes = notes[(notes[:, 0] > 0) & (notes[:, 0] < self.duration - 0.03)]
+        return notes[np.argsort(notes[:, 0])]
