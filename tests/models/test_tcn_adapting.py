@@ -42,6 +42,14 @@ def test_the_steps_grow_with_the_labels_and_all_layers_learn_from_enough(start):
     assert not np.array_equal(many.weights_["head.weight"], head)
 
 
+def test_on_a_few_seconds_the_weights_go_half_of_the_way(start):
+    half = clone(start).fit(*clicks(5)).weights_["project.weight"]
+    whole = clone(start).set_params(n_steps=adapting.steps_for(5)).fit(*clicks(5))
+    first = start.initial_weights["project.weight"]
+    assert not np.allclose(half, first)
+    assert half - first == pytest.approx((whole.weights_["project.weight"] - first) / 2, abs=1e-6)
+
+
 def test_each_frame_is_heard_by_the_network_that_was_not_taught_it():
     targets = [np.tile([0, 1, 0], n)[:, None].astype("f4") for n in (2, 7, 1)]
     taught = []

@@ -1,7 +1,7 @@
 """How much to fine-tune on a given amount of labels, and how to keep a picker's threshold right."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +22,15 @@ def steps_for(seconds: float) -> int:
 def frozen_for(seconds: float) -> tuple[str, ...]:
     """On a few seconds, the later layers would learn those very notes."""
     return ("blocks", "head") if seconds < _FEW_SECONDS else ()
+
+
+def tempered(
+    start: Mapping[str, FloatArray], end: dict[str, FloatArray], seconds: float
+) -> dict[str, FloatArray]:
+    """On a few seconds the weights go only half of the way, so that one odd clip does less harm."""
+    if seconds >= _FEW_SECONDS:
+        return end
+    return {name: ((start[name] + value) / 2).astype(value.dtype) for name, value in end.items()}
 
 
 def cross_fitted(

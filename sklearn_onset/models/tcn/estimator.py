@@ -65,7 +65,7 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
     n_steps : int, "auto" or "adapt", default="auto"
         Gradient steps. ``"auto"`` passes 30 times over the data, in at least 100 steps.
         ``"adapt"`` is for fine-tuning, and grows with the square root of the labelled time: 100
-        steps for a minute, and at most 600.
+        steps for a minute, and at most 600. With less than 20 s, it keeps half of their change.
     batch_size : int, default=8
         Windows in each step.
     n_window_frames : int, default=400
@@ -300,7 +300,10 @@ class TCNOnsetClassifier(FrameClassifier, NetworkEstimator):
             return inputs, target
 
         self.loss_curve_ = training.train(module, draw_batch, self, n_steps)
-        self._keep(training.get_weights(module))
+        weights = training.get_weights(module)
+        if self.n_steps == "adapt" and self.initial_weights is not None:
+            weights = adapting.tempered(self.initial_weights, weights, seconds)
+        self._keep(weights)
 
     def _activate(self, table: ObjectArray) -> list[FloatArray]:
         network, shape = network_of(self), self.weights_["mean"].shape
