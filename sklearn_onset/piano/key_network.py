@@ -17,7 +17,7 @@ from sklearn_onset.core.types import FloatArray, ObjectArray, Seed
 from sklearn_onset.core.validation import check_frames
 from sklearn_onset.models.networks.base import TRAINING_RULES, NetworkEstimator, network_of
 from sklearn_onset.models.networks.timeline import Timeline
-from sklearn_onset.piano.note_ends import THREE_CELLS, chance_to_go_on, still_sounding
+from sklearn_onset.piano.note_ends import fold_in_endings
 from sklearn_onset.piano.spectrum import BINS_PER_KEY
 
 
@@ -217,7 +217,7 @@ class KeyNetwork(CellsMixin, NetworkEstimator):
         values = network_of(self).activation([frames.values], design.context, design.chunk)
         struck, sounding, velocity, *ending = np.hsplit(values, design.n_outputs)
         if ending and not self.ending_cell:
-            sounding = still_sounding(struck, chance_to_go_on(sounding, ending.pop(), THREE_CELLS))
+            fold_in_endings(struck, sounding, ending.pop())
         return [frames.with_values(part) for part in (struck, sounding, velocity, *ending)]
 
     def _module(self) -> Any:

@@ -9,6 +9,7 @@ recordings.
 from typing import NamedTuple
 
 import numpy as np
+from sklearn.utils import gen_batches
 
 from sklearn_onset.core.types import FloatArray
 
@@ -17,6 +18,7 @@ _SHORTEST, _SHORT, _LONGEST = 0.06, 0.2, 30  # seconds
 _HELD = (0.35, 0.7)  # seconds, between which a note comes to count as held
 _BREVITY = 3.5  # the power of its length by which a note below _SHORT is more likely
 _TINY = 1e-12
+_KEYS_AT_ONCE = 11  # all at once would take half a gigabyte more for an hour
 
 
 class EndRule(NamedTuple):
@@ -51,6 +53,13 @@ def still_sounding(struck: FloatArray, going_on: FloatArray) -> FloatArray:
     fall = np.log(going_on.clip(min=_TINY)).cumsum(axis=0, dtype=float)
     strokes = np.maximum.accumulate(np.log(struck.clip(min=_TINY)) - fall, axis=0)
     return np.exp((strokes + fall).astype(np.float32))
+
+
+def fold_in_endings(struck: FloatArray, sounding: FloatArray, ending: FloatArray) -> None:
+    """In place, make ``sounding`` of shape ``(n_frames, n_keys)`` fall as the endings say."""
+    for keys in gen_batches(struck.shape[1], _KEYS_AT_ONCE):
+        going_on = chance_to_go_on(sounding[:, keys], ending[:, keys], THREE_CELLS)
+        sounding[:, keys] = still_sounding(struck[:, keys], going_on)
 
 
 def falls_of(sounding: FloatArray) -> FloatArray:
