@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+from time import monotonic
 
 import numpy as np
 import pytest
@@ -16,7 +17,8 @@ import sklearn_onset as so
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("CI")), reason="no Chromium")
-expect.set_options(timeout=120_000)
+PATIENCE = 120  # seconds
+expect.set_options(timeout=1000 * PATIENCE)
 
 
 @pytest.fixture(scope="module")
@@ -48,6 +50,11 @@ def open_take(page, name):
 
 
 def wait_for_analysis(page):
+    # The text alone will not do: until the next frame it describes the former recording.
+    deadline = monotonic() + PATIENCE
+    while not state(page, "take?.done"):
+        assert monotonic() < deadline, "The analysis did not end."
+        page.wait_for_timeout(50)
     expect(page.locator("#state")).to_have_text(re.compile(r"^(?!.*analysing).* onsets"))
 
 
@@ -178,3 +185,16 @@ def test_a_file_name_stays_text_and_a_conflict_is_put_to_the_user(page, serve, t
     press(page, "Shift+R")
     expect(page.locator("#state")).to_contain_text("· 1 onsets")
     assert (takes / "take2.onsets").read_text() == "2.5\n"
+
+
+def test_a_click_is_not_lost_if_the_list_changes_during_it(page, serve, takes):
+    page.goto(serve(takes).address)
+    open_take(page, "take0.wav")
+    page.locator("#order").select_option("name")
+    page.get_by_title("take1.wav").hover()
+    page.mouse.down()
+    state(page, "overview.takes[0].reviewedSeconds = 5")
+    state(page, "showList()")
+    page.mouse.up()
+    assert state(page, "key") == page.get_by_title("take1.wav").get_attribute("data-key")
+    assert page.get_by_title("take1.wav").get_attribute("aria-current") == "true"

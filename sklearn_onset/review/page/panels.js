@@ -68,10 +68,10 @@ export function showOverview({ folder, model, takes, adaptation }, openKey, open
     button.addEventListener("click", () => (button.blur(), open(entry.key)));
     return element("li", "", button);
   });
-  // Rows that stay as they are must not be replaced under a click.
-  if (rows.map((row) => row.outerHTML).join("") !== byId("takes").innerHTML) {
-    byId("takes").replaceChildren(...rows);
-  }
+  const list = byId("takes");
+  const hasChanged = rows.map((row) => row.outerHTML).join("") !== list.innerHTML;
+  // A click is lost if its row is replaced while the button is down.
+  if (hasChanged && !list.matches(":active")) list.replaceChildren(...rows);
   showAdaptation(adaptation);
 }
 
