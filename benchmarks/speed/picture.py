@@ -7,7 +7,8 @@ from matplotlib.figure import Figure
 from benchmarks.cache import ROOT
 from benchmarks.speed.peers import TASKS
 
-_SHIFTS = {"SuperFlux": (-26, -3), "log flux": (22, -3)}  # in points, where they are crowded
+# In points, where the names are crowded
+_SHIFTS = {"SuperFlux": (-26, -3), "log flux": (22, -3), "madmom CNN": (0, 7)}
 
 
 def column(page: str, heading: str) -> dict[str, float]:
