@@ -101,8 +101,8 @@ def concatenate(blocks: Iterable[FloatArray]) -> FloatArray:
     return np.concatenate([np.empty(0, np.float32), *blocks])
 
 
-def to_mono(samples: ArrayLike) -> FloatArray:
-    """Convert an array of any sample type and channel layout to one channel of float32."""
+def to_channels(samples: ArrayLike) -> FloatArray:
+    """Convert an array of any sample type and layout to float32 ``(n_samples, n_channels)``."""
     array = np.asarray(samples)
     if array.dtype.kind not in "fiu" or array.ndim not in (1, 2):
         raise ValueError(
@@ -117,6 +117,11 @@ def to_mono(samples: ArrayLike) -> FloatArray:
         raise ValueError(
             f"An array of shape {array.shape} is not audio: it has over {MAX_CHANNELS} channels."
         )
-    array = to_float(array)
+    return to_float(array)
+
+
+def to_mono(samples: ArrayLike) -> FloatArray:
+    """Convert an array of any sample type and channel layout to one channel of float32."""
+    array = to_channels(samples)
     blocks = (array[start : start + BLOCK_SIZE] for start in range(0, len(array), BLOCK_SIZE))
     return concatenate(map(Downmixer("The audio"), blocks))

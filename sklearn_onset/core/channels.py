@@ -27,6 +27,13 @@ def to_float(samples: NDArray[Any]) -> FloatArray:
     return np.multiply(samples, 2.0 ** (1 - bits), dtype=np.float32)
 
 
+def check_samples(samples: FloatArray, name: str) -> FloatArray:
+    """Refuse samples that are no numbers."""
+    if not np.isfinite(samples).all():
+        raise ValueError(f"{name} has NaN or infinite samples. Repair or remove them.")
+    return samples
+
+
 class Downmixer:
     """Averages the channels of consecutive ``(n_samples, n_channels)`` blocks.
 
@@ -40,8 +47,7 @@ class Downmixer:
         self._weights: FloatArray | None = None
 
     def __call__(self, block: FloatArray) -> FloatArray:
-        if not np.isfinite(block).all():
-            raise ValueError(f"{self.name} has NaN or infinite samples. Repair or remove them.")
+        check_samples(block, self.name)
         if block.shape[1] == 1:
             return block[:, 0]
         precise = block.astype(np.float64)

@@ -1,28 +1,35 @@
 """How loud each onset is."""
 
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from sklearn_onset.core.audio import Recording
+from sklearn_onset.core.audio import InBlocks, Recording, to_channels
+from sklearn_onset.core.channels import check_samples
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.core.validation import check_recording, check_times
-from sklearn_onset.io.blocks import Block, Blocks, Part, analyse_in_blocks
+from sklearn_onset.io.audio import load_audio, open_channels
 
-_RATE = 1000  # values of the envelope a second
 _EARLY = 0.01  # seconds by which a detected time may lie after its attack
 _LONGEST = 0.1  # seconds
 _SILENCE = 1e-6
 
 
-def _envelope(block: Block) -> list[Part]:
-    """The largest magnitude in each millisecond."""
-    frames = np.arange(block.frames.start, block.frames.stop + 1)
-    edges = np.rint(frames * (block.audio.sample_rate / _RATE)).astype(np.intp)
-    magnitudes = np.append(np.abs(block.audio.samples[: edges[-1]]), np.float32(0))
-    return [
-        Part(np.maximum.reduceat(magnitudes, edges[:-1].clip(max=len(magnitudes) - 1))[:, None])
-    ]
+@contextmanager
+def _unmixed(recording: Recording) -> Iterator[tuple[float, Iterable[FloatArray]]]:
+    """The sample rate, and blocks with all channels. A mix would make panned hits softer."""
+    while isinstance(recording, InBlocks):
+        recording = recording.recording
+    if isinstance(recording, str | os.PathLike):
+        with open_channels(recording) as (rate, blocks):
+            yield rate, (check_samples(block, os.fspath(recording)) for block in blocks)
+    else:
+        audio = load_audio(recording)
+        samples = recording[0] if isinstance(recording, tuple) else audio.samples
+        yield audio.sample_rate, [to_channels(samples)]
 
 
 def onset_levels(recording: Recording, onsets: Any) -> FloatArray:
@@ -35,7 +42,7 @@ def onset_levels(recording: Recording, onsets: Any) -> FloatArray:
     Parameters
     ----------
     recording : path, (samples, sample_rate) or Audio
-        Its channels are mixed down.
+        The largest sample may be in any of its channels.
     onsets : array-like of shape (n_onsets,)
         Times in seconds, in any order.
 
@@ -54,13 +61,17 @@ def onset_levels(recording: Recording, onsets: Any) -> FloatArray:
     array([  0., -20.])
     """
     check_times(onsets, "onsets")
-    blocks = Blocks(_RATE, reach=1, step=30)
-    (envelope,) = analyse_in_blocks(_envelope, check_recording(recording), blocks)
-    check_times(onsets, "onsets", envelope.duration)
     times, places = np.unique(np.asarray(onsets, dtype=float), return_inverse=True)
     following = np.append(times[1:], np.inf)
     # Onsets that nearly coincide still get their own attack.
     ends = np.clip(following - _EARLY, times + _EARLY, times + _LONGEST)
-    firsts, stops = (np.rint(t.clip(0) * _RATE).astype(int) for t in (times - _EARLY, ends))
-    peaks = [envelope.values[a:b].max(initial=_SILENCE) for a, b in zip(firsts, stops, strict=True)]
-    return 20 * np.log10(np.array(peaks, dtype=float))[places]
+    peaks, position = np.full(len(times), _SILENCE), 0
+    with _unmixed(check_recording(recording)) as (rate, blocks):
+        firsts, stops = (np.rint(t * rate).astype(int) for t in (times - _EARLY, ends))
+        for block in blocks:
+            for i in np.flatnonzero((firsts < position + len(block)) & (stops > position)):
+                window = block[max(firsts[i] - position, 0) : stops[i] - position]
+                peaks[i] = np.abs(window).max(initial=peaks[i])
+            position += len(block)
+    check_times(onsets, "onsets", position / rate)
+    return 20 * np.log10(peaks)[places]

@@ -57,3 +57,14 @@ def test_the_command_prints_a_level_beside_each_time(run, tmp_path):
     status, printed, _ = run("detect", tmp_path / "a.wav", "--levels")
     assert status == 0
     assert_allclose(np.loadtxt(printed.splitlines()), [[0.5, -3], [1, -15]], atol=0.02)
+
+
+@pytest.mark.parametrize("as_file", [False, True])
+def test_a_hit_has_the_same_level_wherever_it_is_panned(tmp_path, as_file):
+    times = np.arange(0.5, 12, 1.0)
+    left, right = (hits(some, [-3] * 6, 16000, 12)[0] for some in (times[::2], times[1::2]))
+    recording = np.c_[left, right], 16000
+    if as_file:
+        soundfile.write(tmp_path / "a.wav", *recording)
+        recording = tmp_path / "a.wav"
+    assert_allclose(onset_levels(recording, times), -3, atol=0.01)
