@@ -13,6 +13,7 @@ from sklearn_onset.cli.outputs import (
     check_ending,
     check_outputs,
     check_replaceable,
+    check_spares_review,
     names_folder,
     plan_outputs,
 )
@@ -127,6 +128,8 @@ class Analysis:
         for key, path in job.outputs.items():
             check_ending(key, path)
             check_replaceable(key, job.path, path, is_named=not self.to_folder)
+            if key == "result" and self.kind != "segments":
+                check_spares_review(job.path, path)
             if key == "slices":
                 check_new_folder(path)
             elif not self.batch and not names_folder(self.extras.get(key, self.output) or ""):

@@ -31,6 +31,7 @@ def evaluate(
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     task: TaskOption = Task.onsets,
+    reviewed: options.Reviewed = False,
 ) -> None:
     """Score a model on annotated recordings, pooled over all their events.
 
@@ -42,18 +43,18 @@ def evaluate(
       sklearn-onset evaluate labelled/ --model drums.joblib --tolerance 0.025 --per-file
       sklearn-onset evaluate performances/ --task notes --model mine.joblib
     """
-    refuse_onset_options(task, merge=merge)
+    refuse_onset_options(task, merge=merge, reviewed=reviewed)
     model = DEFAULT_MODELS[task] if model == "onsets" else model
     headings, score = _scorer(task, tolerance, merge)
     place, estimator = folder.absolute() if scheduler else folder, load(model, SHIPPED[task])
-    paths, labels = load_labels(task, place, annotations, estimator)
+    paths, labels = load_labels(task, place, annotations, estimator, reviewed)
     find: dict[Task, Callable[[str], Any]] = {
         Task.onsets: onset_finder,
         Task.notes: partial(note_finder, threshold=None, piano_notes=None),
         Task.segments: segment_finder,
     }
     work = partial(_compare, find[task](model))
-    results: list[tuple[Path, Any, Any]] = []
+    results: list[tuple[Any, Any, Any]] = []
     try:
         with workers(jobs, scheduler) as n_jobs:
             results.extend(run_batch(work, list(zip(paths, labels, strict=True)), n_jobs))
@@ -61,7 +62,8 @@ def evaluate(
         if results:
             print(*headings, "recording", sep="\t")
             for path, truth, found in results if per_file else []:
-                _print_row(score([truth], [found]), printable(path))
+                name = printable(path) if isinstance(path, Path) else "a reviewed stretch"
+                _print_row(score([truth], [found]), name)
             _, all_truth, all_found = zip(*results, strict=True)
             _print_row(score(all_truth, all_found), f"all {len(results)}")
 

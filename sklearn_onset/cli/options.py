@@ -26,10 +26,16 @@ Output = Annotated[
     str | None,  # not Path, which drops the slash that marks a new folder
     Option("--output", "-o", metavar="PATH", help="File to write, or for several inputs a folder."),
 ]
+Reviewed = Annotated[
+    bool, Option("--reviewed", help="Take what is annotated or reviewed, and skip the rest.")
+]
 Resume = Annotated[bool, Option("--resume", help="Skip inputs whose output exists.")]
 Jobs = Annotated[int, Option("--jobs", "-j", help="Number of processes; -1 uses every core.")]
 Tolerance = Annotated[float, Option(help="Largest distance of a hit from its label, in seconds.")]
-Threshold = Annotated[float | None, Option(help="Replace the model's threshold. Lower finds more.")]
+Threshold = Annotated[
+    float | None,
+    Option(help="Replace the model's threshold, which for a network is 0 to 1. Lower finds more."),
+]
 Format = Annotated[
     str | None,
     Option(

@@ -64,6 +64,20 @@ def check_outputs(inputs: Iterable[Path], outputs: Iterable[tuple[object, Path]]
         owners[key] = owner
 
 
+def check_spares_review(source: Path, path: Path) -> None:
+    """Refuse to write what would count as a recording's labels, in place of its reviewed ones."""
+    from sklearn_onset.datasets.reviews import Review
+    from sklearn_onset.io.files import comparable_name
+
+    is_namesake = comparable_name(path.stem) in map(comparable_name, (source.stem, source.name))
+    is_beside = _identity(path.parent) == _identity(source.parent)
+    if is_namesake and is_beside and Review(source).has_stretches:
+        raise FileExistsError(
+            f"{path} would take the place of the reviewed stretches of {source.name}. Write it "
+            "to another folder."
+        )
+
+
 def check_replaceable(kind: str, source: Path, path: Path, is_named: bool) -> None:
     """Refuse to replace a recording, or the labels beside one unless the user named that file."""
     from sklearn_onset.io.listening import is_click_file

@@ -57,9 +57,7 @@ def train(
     jobs: options.Jobs = 1,
     scheduler: options.Scheduler = None,
     task: TaskOption = Task.onsets,
-    reviewed: Annotated[
-        bool, Option("--reviewed", help="Learn what is annotated or reviewed, and skip the rest.")
-    ] = False,
+    reviewed: options.Reviewed = False,
 ) -> None:
     """Train an onset detector on annotated recordings, or adapt a model to them, and save it.
 

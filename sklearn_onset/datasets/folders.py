@@ -15,6 +15,7 @@ from sklearn_onset.core.types import ObjectArray, PathLike
 from sklearn_onset.core.validation import check_times
 from sklearn_onset.datasets.reviews import Review
 from sklearn_onset.io.annotations import read_notes, read_onsets, read_segments
+from sklearn_onset.io.annotations.content import holds_vocal_segments
 from sklearn_onset.io.annotations.pitches import note_name_to_midi
 from sklearn_onset.io.audio import duration_of, load_audio
 from sklearn_onset.io.files import comparable_name
@@ -62,7 +63,12 @@ class Pairing(NamedTuple):
 
 
 def find_pairings(
-    folder: PathLike, annotations: PathLike | None, endings: Collection[str], *, below: bool = True
+    folder: PathLike,
+    annotations: PathLike | None,
+    endings: Collection[str],
+    *,
+    below: bool = True,
+    skip: Callable[[Path], bool] = lambda annotation: False,
 ) -> tuple[list[Pairing], list[Path]]:
     """Look for each recording's annotation. Also return the annotations that belong to none."""
     recordings = find_recordings(folder, below=below)
@@ -77,7 +83,7 @@ def find_pairings(
         by_name[next((name for name in names if name in named), names[-1])].append(path)
     pairings = []
     for name, namesakes in named.items():
-        found = by_name.get(name, [])
+        found = [path for path in by_name.get(name, []) if not skip(path)]
         found = [path for path in found if path.suffix.lower() in endings] or found
         problem = None
         if len(namesakes) > 1:
@@ -86,6 +92,14 @@ def find_pairings(
             problem = f"{namesakes[0]} has several: {', '.join(path.name for path in found)}"
         pairings += [Pairing(path, found[0] if found else None, problem) for path in namesakes]
     return pairings, [paths[0] for name, paths in by_name.items() if name not in named]
+
+
+def reviewable_pairings(
+    folder: PathLike, annotations: PathLike | None = None, *, below: bool = True
+) -> list[Pairing]:
+    """Each recording with the annotation that counts as its reviewed onsets, if it has one."""
+    skip = holds_vocal_segments
+    return find_pairings(folder, annotations, ONSET_ENDINGS, below=below, skip=skip)[0]
 
 
 def _refuse(problems: list[str], endings: Collection[str]) -> None:
@@ -136,7 +150,8 @@ def load_onset_folder(
         The folder of the annotations, if they are not beside the recordings.
     reviewed : bool, default=False
         Take the annotated recordings, and the stretches of others that were marked as reviewed in
-        ``sklearn-onset review``. Skip the rest, so that it is not learned as "no onset".
+        ``sklearn-onset review``. Skip the rest, so that it is not learned as "no onset". A file of
+        vocal segments does not count as an annotation then.
 
     Returns
     -------
@@ -146,10 +161,27 @@ def load_onset_folder(
         Onset times in seconds.
     """
     if not reviewed:
-        return _load(folder, annotations, ONSET_ENDINGS, read_onsets, lambda onsets: onsets)
-    pairings = find_pairings(folder, annotations, ONSET_ENDINGS)[0]
+        pairs = pair_files(folder, annotations, ONSET_ENDINGS)
+        _report_doubtful_onsets(pairs)
+        return _load(pairs, read_onsets, lambda onsets: onsets)
+    pairings = reviewable_pairings(folder, annotations)
     _refuse([p.problem for p in pairings if p.problem and p.annotation], ONSET_ENDINGS)
     return reviewed_examples(pairings)
+
+
+def _report_doubtful_onsets(pairs: list[tuple[Path, Path]]) -> None:
+    if sung := [annotation for _, annotation in pairs if holds_vocal_segments(annotation)]:
+        warnings.warn(
+            f"{sung[0]} holds segments of singing, whose starts are read as onsets. For segments, "
+            "use load_segment_folder, or --task segments.",
+            stacklevel=3,
+        )
+    if corrected := [recording for recording, _ in pairs if Review(recording).has_stretches]:
+        warnings.warn(
+            f"The reviewed stretches of {corrected[0]} are left out. To use them, give "
+            "reviewed=True, or --reviewed.",
+            stacklevel=3,
+        )
 
 
 def reviewed_examples(pairings: list[Pairing]) -> tuple[list[Any], ObjectArray]:
@@ -174,14 +206,16 @@ def load_note_folder(
     folder: PathLike, *, annotations: PathLike | None = None
 ) -> tuple[list[Path], ObjectArray]:
     """As :func:`load_onset_folder`, for notes in MIDI files or tables; see :func:`read_notes`."""
-    return _load(folder, annotations, NOTE_ENDINGS, read_notes, lambda notes: notes["onset"])
+    pairs = pair_files(folder, annotations, NOTE_ENDINGS)
+    return _load(pairs, read_notes, lambda notes: notes["onset"])
 
 
 def load_segment_folder(
     folder: PathLike, *, annotations: PathLike | None = None
 ) -> tuple[list[Path], ObjectArray]:
     """As :func:`load_onset_folder`, for segments in ``.lab`` files; see :func:`read_segments`."""
-    return _load(folder, annotations, SEGMENT_ENDINGS, read_segments, lambda s: s["end"])
+    pairs = pair_files(folder, annotations, SEGMENT_ENDINGS)
+    return _load(pairs, read_segments, lambda segments: segments["end"])
 
 
 def _report_if_empty(annotation: Path | None) -> None:
@@ -190,13 +224,8 @@ def _report_if_empty(annotation: Path | None) -> None:
 
 
 def _load(
-    folder: PathLike,
-    annotations: PathLike | None,
-    endings: Collection[str],
-    read: Callable[[Path], Any],
-    times_of: Callable[[Any], Any],
+    pairs: list[tuple[Path, Path]], read: Callable[[Path], Any], times_of: Callable[[Any], Any]
 ) -> tuple[list[Path], ObjectArray]:
-    pairs = pair_files(folder, annotations, endings)
     y = object_array(read(annotation) for _, annotation in pairs)
     for (recording, annotation), events in zip(pairs, y, strict=True):
         _report_if_empty(annotation)

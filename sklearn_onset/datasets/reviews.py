@@ -24,6 +24,7 @@ from sklearn_onset.io.files import read_annotation, replacing
 
 HIDDEN_FOLDER = ".sklearn-onset-review"
 REVIEW_VERSION = 1
+_SLIVER = 0.05  # seconds, too few to learn from or to see
 
 
 class Stretch(NamedTuple):
@@ -59,6 +60,16 @@ def with_stretch(stretches: list[Stretch], new: Stretch) -> list[Stretch]:
     return sorted([*apart, joined], key=lambda stretch: stretch.start)
 
 
+def without_span(stretches: list[Stretch], start: float, end: float) -> list[Stretch]:
+    """The parts of the stretches that lie before ``start`` or after ``end``."""
+    return [
+        Stretch.of(first, last, old.onsets)
+        for old in stretches
+        for first, last in ((old.start, min(old.end, start)), (max(old.start, end), old.end))
+        if last - first > _SLIVER
+    ]
+
+
 def stamp_of(path: Path | None) -> str | None:
     """A hash that shows whether a file has changed, or None if there is no file."""
     if path is None or not path.exists():
@@ -76,6 +87,11 @@ class Review:
     def folder(self) -> Path:
         """Where they are kept."""
         return self.recording.parent / HIDDEN_FOLDER / self.recording.name
+
+    @property
+    def has_stretches(self) -> bool:
+        """Whether any are stored."""
+        return (self.folder / "stretches.json").exists()
 
     def stretches(self, annotation: Path | None) -> list[Stretch]:
         """The reviewed stretches, unless the annotation has been written or changed since."""

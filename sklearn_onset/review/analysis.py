@@ -15,6 +15,7 @@ from sklearn_onset.core.types import FloatArray
 from sklearn_onset.features.filterbank import FilterbankTransformer
 from sklearn_onset.features.spectrum import frame_centres
 from sklearn_onset.io.audio import duration_of
+from sklearn_onset.io.audio.loading import damage_listener
 from sklearn_onset.io.blocks import Block, Blocks
 from sklearn_onset.onsets.peak_picker import curve_of, ends_in_picker, threshold_of
 
@@ -81,6 +82,7 @@ class Analysis:
         self.frequencies = np.asarray(_SPECTRUM.transform([Audio([0], 8000)])[0, 0].frequencies)
         self.is_done = self._is_stopped = False
         self.error: str | None = None
+        self._damage: list[str] = []
         self._frames: list[Any] = []
         self._peaks: list[FloatArray] = [np.empty((0, 2))]
         self._sound = tempfile.TemporaryFile()  # noqa: SIM115, stop closes it
@@ -103,6 +105,7 @@ class Analysis:
                 "ready": self.duration if self.is_done else self._n_frames() / FRAME_RATE,
                 "done": self.is_done,
                 "error": self.error,
+                "damage": " ".join(self._damage).replace(str(self.path), self.path.name),
                 "peaks": np.vstack(self._peaks)[since:].round(4).tolist(),
             }
 
@@ -137,6 +140,7 @@ class Analysis:
             position += len(part)
 
     def _read(self) -> None:
+        damage_listener.set(self._damage.append)
         try:
             for block in _BLOCKS.of(self.path):
                 if self._is_stopped:

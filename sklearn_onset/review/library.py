@@ -11,8 +11,15 @@ import numpy as np
 
 from sklearn_onset.core.types import FloatArray
 from sklearn_onset.core.validation import check_times
-from sklearn_onset.datasets.folders import ONSET_ENDINGS, Pairing, find_pairings
-from sklearn_onset.datasets.reviews import Review, Stretch, corrected, stamp_of, with_stretch
+from sklearn_onset.datasets.folders import Pairing, reviewable_pairings
+from sklearn_onset.datasets.reviews import (
+    Review,
+    Stretch,
+    corrected,
+    stamp_of,
+    with_stretch,
+    without_span,
+)
 from sklearn_onset.io.annotations import read_onsets
 from sklearn_onset.io.annotations.rewriting import Rewriter, rewriter_of
 from sklearn_onset.io.files import read_annotation, replacing
@@ -76,6 +83,14 @@ class Take:
         stretches = with_stretch(self.review.stretches(annotation), stretch)
         self.review.save_stretches(stretches, annotation)
 
+    def unmark(self, start: float, end: float) -> None:
+        """Take a span out of the reviewed stretches."""
+        annotation = self.pairing.annotation
+        stretches = self.review.stretches(annotation)
+        if not any(old.start < end and start < old.end for old in stretches):
+            raise ValueError("No stretch is marked as reviewed there.")
+        self.review.save_stretches(without_span(stretches, start, end), annotation)
+
     def _rewriter(self) -> Rewriter | None:
         annotation = self.pairing.annotation
         return rewriter_of(_NEW_ANNOTATION if annotation is None else read_annotation(annotation))
@@ -96,7 +111,7 @@ class Library:
 
     def refresh(self) -> dict[str, Take]:
         """Look at the folder again."""
-        pairings = find_pairings(self.folder, None, ONSET_ENDINGS, below=self._only is None)[0]
+        pairings = reviewable_pairings(self.folder, below=self._only is None)
         takes = {}
         for pairing in map(self._confined, pairings):
             if self._only in (None, pairing.recording) and self._holds(pairing.recording):
@@ -121,6 +136,18 @@ class Library:
             else:
                 start, end = request["stretch"]
                 take.save_stretch(Stretch.of(start, min(end, duration), onsets))
+
+    def unmark(self, key: str, request: dict[str, Any]) -> None:
+        """Say that the span ``"stretch"`` of a recording is not reviewed after all."""
+        start, end = request["stretch"]
+        span = Stretch.of(start, end, [])
+        with self._lock:
+            take = self.refresh()[key]
+            if take.saved()["stamp"] != request["stamp"]:
+                raise ChangedOnDiskError(
+                    f"The labels of {take.name} have changed on disk. Shift+R shows them."
+                )
+            take.unmark(span.start, span.end)
 
     def _holds(self, path: Path) -> bool:
         return path.resolve().is_relative_to(self.folder)

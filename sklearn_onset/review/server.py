@@ -81,6 +81,10 @@ class Api:
         self.workspace.library.save(key, body, self.workspace.analysis(key).duration)
         return self.workspace.library.refresh()[key].saved()
 
+    def unmark(self, body: Any, key: str) -> Any:
+        self.workspace.library.unmark(key, body)
+        return self.workspace.library.refresh()[key].saved()
+
     def route(self, method: str, path: str, answer: Callable[..., Any]) -> Route:
         """Answer on a thread, with bytes or JSON, and turn errors into messages."""
 
@@ -127,6 +131,7 @@ def make_app(workspace: Workspace, token: str, port: int) -> Starlette:
         api.route("GET", "/takes/{key}/sound/{index:int}", api.sound),
         api.route("PUT", "/takes/{key}/draft", api.draft),
         api.route("PUT", "/takes/{key}/labels", api.save),
+        api.route("POST", "/takes/{key}/unmark", api.unmark),
         Route("/", _page_file),
         Route("/{name}", _page_file),
     ]

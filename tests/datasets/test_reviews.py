@@ -95,3 +95,13 @@ def test_of_many_recordings_whole_ones_are_held_out():
     training, test = hold_out([(f"take{i}", np.ones(i + 1)) for i in range(8)])
     assert len(test) == 2
     assert sorted(name for name, _ in training + test) == [f"take{i}" for i in range(8)]
+
+
+def test_vocal_segments_that_are_read_as_onsets_are_reported(tmp_path, recwarn):
+    soundfile.write(tmp_path / "a.wav", np.zeros(24000), 8000)
+    (tmp_path / "a.txt").write_text("1\t1\tvocal\n2\t2\tvocal\n")
+    assert so.load_onset_folder(tmp_path, reviewed=True)[1][0].tolist() == [1, 2]
+    assert not recwarn
+    (tmp_path / "a.txt").write_text("0\t1\tnonvocal\n1\t3\tvocal\n")
+    with pytest.warns(UserWarning, match="--task segments"):
+        assert so.load_onset_folder(tmp_path)[1][0].tolist() == [0, 1]

@@ -148,6 +148,11 @@ def test_the_onsets_follow_the_threshold_except_in_a_reviewed_stretch(page, serv
     X, y = so.load_onset_folder(takes, reviewed=True)
     assert X[0].duration == 1
     assert_allclose(y[0], inside - 1)
+    page.locator("#threshold").blur()
+    press(page, "u")
+    expect(page.get_by_title("take0.wav")).to_contain_text("Not reviewed, unsaved edits")
+    assert state(page, "take.onsets") == inside.tolist()
+    assert so.load_onset_folder(takes, reviewed=True)[0] == [takes / "take2.wav"]
 
 
 def test_a_loop_at_half_speed_stays_in_its_stretch(page, serve, takes):

@@ -202,3 +202,58 @@ def test_a_missing_extra_gives_the_install_command(run, takes, monkeypatch):
 
 def test_a_port_that_is_taken_is_named(run, client, takes):
     assert f"Port {client.port} cannot be used" in run("review", takes, "--port", client.port)[2]
+
+
+def test_unmarking_cuts_a_span_out_of_the_stretches(client, takes):
+    client.save("take0.wav", [0.75, 1.5, 2.25], stretch=[0.5, 2.5])
+    stamp = client.json(route := client.route("take0.wav"))["saved"]["stamp"]
+    request = f"{route}/unmark", "POST", {"stretch": [1, 2], "stamp": stamp}
+    saved = client.json(*request)
+    assert (saved["stretches"], saved["onsets"]) == ([[0.5, 1], [2, 2.5]], [0.75, 2.25])
+    assert b"1.5" in originals(takes)[0]
+    assert client.request(*request).status == 409
+
+
+@pytest.mark.parametrize("name", ["take0.lab", "take0.csv", "take0.jams"])
+def test_vocal_segments_are_no_reviewed_onsets(serve, takes, name):
+    so.write_annotation(so.make_segments([0, 1], [1, 2], ["nonvocal", "vocal"]), takes / name)
+    client = serve(takes)
+    assert client.json(client.route("take0.wav"))["saved"]["onsets"] == []
+    assert len(so.load_onset_folder(takes, reviewed=True)[0]) == 1
+    assert client.save("take0.wav", [0.5]).status == 200
+    assert so.load_onset_folder(takes, reviewed=True)[1][0].tolist() == [0.5]
+
+
+@pytest.mark.filterwarnings("ignore:.*truncated")
+def test_a_recording_that_breaks_off_says_so(serve, takes):
+    (path := takes / "take0.wav").write_bytes(path.read_bytes()[:50_000])
+    client = serve(takes)
+    cut, whole = (
+        client.wait(f"{client.route(name)}/progress/0", lambda news: news["done"])["damage"]
+        for name in ("take0.wav", "take1.wav")
+    )
+    assert cut.startswith("take0.wav is truncated")
+    assert not whole
+
+
+@pytest.mark.parametrize("output", ["", "take0.csv", "take0.wav.txt"])
+def test_detect_does_not_displace_reviewed_stretches(run, client, takes, output):
+    client.save("take0.wav", [1.5], stretch=[1, 2])
+    status, _, errors = run("detect", takes / "take0.wav", "-o", takes / output)
+    assert status == 1
+    assert "reviewed stretches of take0.wav" in errors
+    assert [path.name for path in takes.glob("take0*")] == ["take0.wav"]
+
+
+def test_evaluate_scores_what_is_reviewed_or_says_that_it_does_not(run, client, takes):
+    client.save("take2.wav", [], stretch=[0, 2])
+    status, scores, _ = run("evaluate", takes, "--reviewed")
+    assert status == 0
+    assert float(scores.splitlines()[1].split()[0]) < 0.8
+    client.save("take0.wav", [1.5], stretch=[1, 2])
+    assert "a reviewed stretch" in run("evaluate", takes, "--reviewed", "--per-file")[1]
+    for name in ("take0.wav", "take1.wav"):
+        (takes / name).unlink()
+    _, plain, errors = run("evaluate", takes)
+    assert float(plain.splitlines()[1].split()[0]) > 0.9
+    assert "--reviewed" in errors

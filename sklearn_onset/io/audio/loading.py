@@ -2,8 +2,9 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 
 from sklearn_onset.core.audio import (
@@ -24,6 +25,9 @@ from sklearn_onset.io.audio.decoders import open_stream
 from sklearn_onset.io.audio.stream import DamagedAudioError, Stream
 
 _BYTES_PER_SAMPLE = 12  # the blocks, their concatenation, and a copy for the analysis
+
+# Takes the place of the warning on one thread, which ``catch_warnings`` cannot do.
+damage_listener: ContextVar[Callable[[str], None] | None] = ContextVar("damage", default=None)
 
 
 def load_audio(recording: Recording) -> Audio:
@@ -140,10 +144,17 @@ def _readable_part(stream: Stream, name: str, faults: list[str]) -> Iterator[Flo
         raise _undecodable(name, stop or "it holds no samples") from stop
     if faults:
         outcome = f"All that can be read is used, {seconds:.2f} s, but later times may be off."
-        warnings.warn(f"{name} is truncated or damaged ({faults[0]}). {outcome}", stacklevel=2)
+        _report_damage(f"{name} is truncated or damaged ({faults[0]}). {outcome}")
     elif stop:
         outcome = f"Only its first {seconds:.2f} s are used."
-        warnings.warn(f"{name} is truncated or damaged ({stop}). {outcome}", stacklevel=2)
+        _report_damage(f"{name} is truncated or damaged ({stop}). {outcome}")
+
+
+def _report_damage(message: str) -> None:
+    if (listener := damage_listener.get()) is None:
+        warnings.warn(message, stacklevel=3)
+    else:
+        listener(message)
 
 
 def _undecodable(name: str, cause: object) -> ValueError:

@@ -98,12 +98,12 @@ export const ACTIONS = {
   select: { text: "Previous, next onset", keys: ["←", "→"], run: select },
   playAround: { text: "Listen around the onset", keys: ["Enter"], run: playAround },
   add: {
-    text: "Add an onset (or double-click)",
+    text: "Add one (or double-click)",
     keys: ["A"],
     run: (app) => app.take.add(here(app)),
   },
   remove: {
-    text: "Delete the onset, or a stretch's",
+    text: "Delete what is selected",
     keys: ["Delete"],
     also: "Backspace",
     run: remove,
@@ -132,6 +132,12 @@ export const ACTIONS = {
     text: "Start, end a stretch (or drag)",
     keys: ["I", "O"],
     run: (app, way) => setEdge(app, (way + 1) / 2),
+  },
+  unmark: {
+    text: "Unmark the stretch",
+    keys: ["U"],
+    run: (app) => app.unmark(),
+    can: ({ take }) => take.range,
   },
   deselect: {
     text: "Select nothing",

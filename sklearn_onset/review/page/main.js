@@ -29,6 +29,10 @@ class App {
     this.#frame ??= requestAnimationFrame(() => this.#draw());
   }
 
+  warned(text) {
+    say(text, "warn");
+  }
+
   failed(error) {
     say(error.message, "bad");
   }
@@ -102,6 +106,12 @@ class App {
       stretch ? "The stretch is marked as reviewed." : rewritable ? `Saved ${annotation}.` : apart,
       "good",
     );
+  }
+
+  async unmark() {
+    await this.take.unmark(this.take.range);
+    say("That no longer counts as a reviewed stretch.", "good");
+    await this.refresh();
   }
 
   async adapt() {

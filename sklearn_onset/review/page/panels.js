@@ -79,7 +79,8 @@ function showAdaptation({ state, progress, error, before, after, onsets, file })
   Object.assign(byId("progress"), { hidden: state !== "running", value: progress ?? 0 });
   if (state === "done") {
     const scores = `F was ${before.toFixed(3)} and is now ${after.toFixed(3)}, on ${onsets} held-out onsets.`;
-    const advice = after < before ? " That is worse: review more, and adapt again." : "";
+    const remedy = "Review more and adapt again, or restart the command for the former detector.";
+    const advice = after < before ? ` That is worse. ${remedy}` : "";
     setText("adapted", `${scores}${advice} Saved as ${file}.`, after < before ? "warn" : "good");
   } else if (state === "failed") {
     setText("adapted", error, "bad");
@@ -122,10 +123,10 @@ export function showTake(app) {
 
 let messageTimer;
 
-/** Show a message over the canvas. An error stays longer. */
+/** Show a message over the canvas. An error or a warning stays longer. */
 export function say(text, tone) {
   setText("message", text, tone);
   byId("message").hidden = !text;
   clearTimeout(messageTimer);
-  messageTimer = setTimeout(() => (byId("message").hidden = true), tone === "bad" ? 15000 : 4000);
+  messageTimer = setTimeout(() => (byId("message").hidden = true), tone === "good" ? 4000 : 15000);
 }

@@ -7,7 +7,7 @@ import { Media } from "./media.js";
 const POLL_MS = 250;
 
 export class Take {
-  /** `listener` has `changed()` and `failed(error)`. */
+  /** `listener` has `changed()`, `warned(text)` and `failed(error)`. */
   static async open(key, listener) {
     return new Take(key, await getJson(`takes/${key}`), listener);
   }
@@ -89,6 +89,15 @@ export class Take {
     await this.sending;
   }
 
+  /** Take a stretch out of the reviewed ones. Its onsets stay on the page, as unsaved edits. */
+  async unmark(stretch) {
+    await this.sending;
+    const saved = await send("POST", `takes/${this.key}/unmark`, { stretch, stamp: this.stamp });
+    Object.assign(this, { saved, stamp: saved.stamp });
+    this.edit({ ...this.state, locked: edits.savedState(saved).locked });
+    await this.sending;
+  }
+
   /** Go back to the labels as they are stored now. */
   async revert() {
     this.saved = (await getJson(`takes/${this.key}`)).saved;
@@ -135,6 +144,7 @@ export class Take {
       Object.assign(this, { ready: news.ready, done: news.done, duration: news.duration });
       this.#derive();
       this.listener.changed();
+      if (news.done && news.damage) this.listener.warned(news.damage);
       if (news.error) throw new Error(news.error);
       await new Promise((resolve) => setTimeout(resolve, POLL_MS));
     }
