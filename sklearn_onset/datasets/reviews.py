@@ -89,15 +89,20 @@ class Review:
         return self.recording.parent / HIDDEN_FOLDER / self.recording.name
 
     @property
+    def stretches_file(self) -> Path:
+        """Where the stretches are kept, if there are any."""
+        return self.folder / "stretches.json"
+
+    @property
     def has_stretches(self) -> bool:
         """Whether any are stored."""
-        return (self.folder / "stretches.json").exists()
+        return self.stretches_file.exists()
 
     def stretches(self, annotation: Path | None) -> list[Stretch]:
         """The reviewed stretches, unless the annotation has been written or changed since."""
-        if (document := self._read("stretches.json")) is None:
+        path = self.stretches_file
+        if (document := self._read(path.name)) is None:
             return []
-        path = self.folder / "stretches.json"
         try:
             stretches = [
                 Stretch.of(s["start"], s["end"], s["onsets"]) for s in document["stretches"]
@@ -111,12 +116,12 @@ class Review:
 
     def save_stretches(self, stretches: list[Stretch], annotation: Path | None) -> None:
         """Replace the stretches. The former ones are kept among the originals."""
-        self.keep_original(path := self.folder / "stretches.json")
+        self.keep_original(path := self.stretches_file)
         if not stretches:
             path.unlink(missing_ok=True)
             return
         rows = [{"start": start, "end": end, "onsets": t.tolist()} for start, end, t in stretches]
-        self._write("stretches.json", {"annotation": stamp_of(annotation), "stretches": rows})
+        self._write(path.name, {"annotation": stamp_of(annotation), "stretches": rows})
 
     def draft(self) -> Any:
         """The edits that the page has not saved yet, or None."""

@@ -48,8 +48,7 @@ class Take:
 
     def stamp(self) -> str:
         """Changes when the annotation or the reviewed stretches do."""
-        stretches = self.review.folder / "stretches.json"
-        return f"{stamp_of(self.pairing.annotation)} {stamp_of(stretches)}"
+        return f"{stamp_of(self.pairing.annotation)} {stamp_of(self.review.stretches_file)}"
 
     def saved(self) -> dict[str, Any]:
         """What is stored for it: the onsets, and where they count as reviewed."""
