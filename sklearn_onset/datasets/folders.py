@@ -13,9 +13,9 @@ from sklearn_onset.core.frames import object_array
 from sklearn_onset.core.notes import LOWEST_KEY, N_KEYS, make_notes
 from sklearn_onset.core.types import ObjectArray, PathLike
 from sklearn_onset.core.validation import check_times
+from sklearn_onset.datasets.content import holds_vocal_segments
 from sklearn_onset.datasets.reviews import Review
 from sklearn_onset.io.annotations import read_notes, read_onsets, read_segments
-from sklearn_onset.io.annotations.content import holds_vocal_segments
 from sklearn_onset.io.annotations.pitches import note_name_to_midi
 from sklearn_onset.io.audio import duration_of, load_audio
 from sklearn_onset.io.files import comparable_name

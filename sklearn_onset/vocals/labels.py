@@ -18,6 +18,7 @@ _SIMPLE = {
     **dict.fromkeys(["vocal", "sing"], "vocal"),
     **dict.fromkeys(["nonvocal", "non-vocal", "nosing"], "nonvocal"),
 }
+LABEL_WORDS = tuple(label for label in _SIMPLE if len(label) > 1)  # a letter may mean anything
 BACKGROUND = ("b", "remainder", "nonvocal", "non-vocal", "nosing")
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 
 from sklearn_onset.io.annotations.reading import parse_annotation
 from sklearn_onset.io.files import read_annotation
+from sklearn_onset.vocals.labels import LABEL_WORDS
 
-_VOCAL_LABEL = "(non-?)?vocal|(no)?sing|(fe)?male|group|solo|remainder"
+_VOCAL_LABEL = "|".join(LABEL_WORDS)
 
 
 def holds_vocal_segments(path: Path) -> bool:
